@@ -1,0 +1,96 @@
+//! What a change may not do, judged on each user's state before and after it.
+
+use crate::rights::Rights;
+
+/// Who asks for a change.
+#[derive(Clone, Copy, Debug)]
+pub struct Author<'a> {
+    /// Their login.
+    pub login: &'a str,
+    /// The rights that they act with.
+    pub rights: &'a Rights,
+    /// How they proved who they are.
+    pub credential: Credential,
+}
+
+/// How far an author is trusted to hand out rights.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Credential {
+    /// A person who signed in, or the command line.
+    Person,
+    /// A token with all its owner's rights. It cannot add to them.
+    Token,
+    /// A token with its own list. It can neither grant nor take over anything beyond that list.
+    NarrowedToken,
+}
+
+/// What a change does to one user. An absent user has no rights.
+#[derive(Clone, Debug)]
+pub struct Effect<'a> {
+    /// The login before the change, or after it for a new user.
+    pub login: &'a str,
+    /// The rights before.
+    pub before: Rights,
+    /// The rights after.
+    pub after: Rights,
+    /// Whether the change names this user, rather than reaching them through a role.
+    pub addressed: bool,
+    /// Whether it changes how the account is entered: password, login, provider, second factor, tenants, re-enabling.
+    pub opens: bool,
+}
+
+/// How many administrators there are.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Administrators {
+    /// Those who are active.
+    pub active: usize,
+    /// Those among them who have a way to sign in.
+    pub reachable: usize,
+}
+
+/// A change that the guards refuse.
+#[derive(Debug, thiserror::Error, PartialEq, Eq)]
+pub enum Violation {
+    /// Nobody would be left to manage the users.
+    #[error("this would leave no active administrator who can sign in; make another one first")]
+    LastAdministrator,
+    /// Someone who is no administrator would make one.
+    #[error("only an administrator may make {0:?} an administrator")]
+    MakesAdministrator(String),
+    /// Someone who is no administrator would change one.
+    #[error("only an administrator may change the account of the administrator {0:?}")]
+    ChangesAdministrator(String),
+    /// A token would lead to rights that it does not have.
+    #[error("a token cannot be used to obtain more rights than it has, as this change to {0:?} would")]
+    BeyondToken(String),
+}
+
+/// Checks that `author` may have this effect on a user.
+pub fn check_effect(author: Author<'_>, effect: &Effect<'_>) -> Result<(), Violation> {
+    let Effect { login, before, after, addressed, opens } = effect;
+    if author.rights.is_administrator() {
+        return Ok(());
+    }
+    if before.is_administrator() && (*addressed || !after.is_administrator()) {
+        return Err(Violation::ChangesAdministrator((*login).into()));
+    }
+    if after.is_administrator() && !before.is_administrator() {
+        return Err(Violation::MakesAdministrator((*login).into()));
+    }
+    let grants_more = !author.rights.covers(&after.without(before));
+    let beyond = match author.credential {
+        Credential::Person => false,
+        Credential::Token => grants_more && *login == author.login,
+        Credential::NarrowedToken => grants_more || (*opens && !author.rights.covers(after)),
+    };
+    if beyond { Err(Violation::BeyondToken((*login).into())) } else { Ok(()) }
+}
+
+/// Checks that a change does not remove, disable, demote or lock out the last administrator.
+pub fn check_administrators(before: Administrators, after: Administrators) -> Result<(), Violation> {
+    let emptied = |before: usize, after: usize| before > 0 && after == 0;
+    if emptied(before.active, after.active) || emptied(before.reachable, after.reachable) {
+        return Err(Violation::LastAdministrator);
+    }
+    Ok(())
+}

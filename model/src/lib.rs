@@ -1,0 +1,49 @@
+//! The rights model of Rolecall: what a list of permissions grants, why, and what a change to it does.
+//!
+//! The crate has no I/O, clock or async code, so the server and the browser run the very same rules.
+//!
+//! ```
+//! use rolecall_model::{Catalog, Policy, RoleDefinition, Roles, split_list};
+//!
+//! let catalog = Catalog::default();
+//! let node_read = catalog.right("node_read").ok_or("unknown right")?;
+//! let roles = Roles::new(catalog, vec![RoleDefinition::new("ops", "inventory, rule_all")]);
+//! let policy = Policy::new(roles.into(), true, [("ada", split_list("ops"))]);
+//!
+//! assert!(policy.allows("ada", node_read));
+//! assert!(!policy.allows("nobody", node_read));
+//! assert_eq!(policy.roles().chain(&["ops"], node_read), Some(vec!["ops".into(), "inventory".into()]));
+//! # Ok::<(), &str>(())
+//! ```
+
+mod catalog;
+mod completion;
+mod coverage;
+mod diagnostics;
+mod explain;
+pub mod guards;
+mod impact;
+mod names;
+mod policy;
+mod predefined;
+mod rights;
+mod roles;
+pub mod routes;
+mod suggest;
+mod tenants;
+pub mod wire;
+
+pub use catalog::{Catalog, InvalidObject};
+pub use completion::{Completion, Problem};
+pub use coverage::Coverage;
+pub use diagnostics::{Code, Finding, Severity, Subject, findings};
+pub use impact::{Delta, Impact};
+pub use names::{
+    InvalidName, MAX_LOGIN_BYTES, fold_case, nearest, same_name, split_list, validate_login, validate_permission,
+    validate_role_name,
+};
+pub use policy::{Policy, Standing};
+pub use predefined::{ADMINISTRATOR, NO_RIGHTS};
+pub use rights::{Operation, Right, Rights};
+pub use roles::{Meaning, Rejection, RoleDefinition, Roles};
+pub use tenants::Tenants;

@@ -1,0 +1,73 @@
+//! The tenants that a user may see.
+
+use std::fmt;
+
+use crate::names::split_list;
+
+/// A user's tenants.
+#[derive(Clone, Debug, PartialEq, Eq)]
+pub enum Tenants {
+    /// Every tenant: `*`, or no `tenants` attribute.
+    All,
+    /// No tenant, whatever is added: `-`.
+    Denied,
+    /// These ids, perhaps none. A read-only id keeps its `:r` suffix.
+    Listed(Vec<String>),
+}
+
+impl Tenants {
+    /// Reads a `tenants` attribute. Malformed items and repeats are dropped.
+    pub fn from_attribute(value: Option<&str>) -> Self {
+        value.map_or(Self::All, |list| Self::from_items(split_list(list)))
+    }
+
+    /// Reads the items of a list of tenants.
+    pub fn from_items<'a>(items: impl IntoIterator<Item = &'a str>) -> Self {
+        let mut all = false;
+        let mut seen = foldhash::HashSet::default();
+        let mut ids = Vec::new();
+        for item in items {
+            match item {
+                "-" => return Self::Denied,
+                "*" => all = true,
+                _ if Self::is_valid_item(item) && !item.ends_with(":none") => {
+                    let id = item.strip_suffix(":rw").unwrap_or(item);
+                    if seen.insert(id) {
+                        ids.push(id.to_owned());
+                    }
+                }
+                _ => {}
+            }
+        }
+        if all { Self::All } else { Self::Listed(ids) }
+    }
+
+    /// Whether `item` is `*`, `-`, or an id with an optional `:r`, `:rw` or `:none`.
+    pub fn is_valid_item(item: &str) -> bool {
+        let (id, access) = item.split_once(':').unwrap_or((item, "rw"));
+        matches!(item, "*" | "-")
+            || (matches!(access, "r" | "rw" | "none")
+                && id.starts_with(|c: char| c.is_ascii_alphanumeric())
+                && id.chars().all(|c| c.is_ascii_alphanumeric() || matches!(c, '_' | '-')))
+    }
+
+    /// The items that read back as these tenants.
+    pub fn items(&self) -> Vec<&str> {
+        match self {
+            Self::All => vec!["*"],
+            Self::Denied => vec!["-"],
+            Self::Listed(ids) => ids.iter().map(String::as_str).collect(),
+        }
+    }
+}
+
+/// As in Rudder's API: `all`, `none`, or the ids joined by commas.
+impl fmt::Display for Tenants {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        match self {
+            Self::All => f.write_str("all"),
+            Self::Listed(ids) if !ids.is_empty() => f.write_str(&ids.join(",")),
+            Self::Denied | Self::Listed(_) => f.write_str("none"),
+        }
+    }
+}

@@ -1,1 +1,31 @@
-//! x
+//! Rolecall's user interface: the plain pages that the server renders, and the console that runs in the browser.
+
+#[cfg(target_arch = "wasm32")]
+mod console;
+#[cfg(feature = "ssr")]
+mod pages;
+mod shell;
+
+#[cfg(target_arch = "wasm32")]
+pub use console::start;
+#[cfg(feature = "ssr")]
+pub use pages::{Code, Frame, Page, ProviderLink, Setup, SignIn, document};
+pub use shell::{Loading, Logo, sentence};
+
+/// The addresses of the console's views besides `/`. The server answers each with the shell.
+pub const CONSOLE_PATHS: [&str; 14] = [
+    "/users",
+    "/users/{login}",
+    "/new-user",
+    "/roles",
+    "/roles/{name}",
+    "/new-role",
+    "/predefined-roles",
+    "/review",
+    "/compare",
+    "/history",
+    "/history/{number}",
+    "/audit",
+    "/status",
+    "/account",
+];

@@ -1,1 +1,14 @@
-//! x
+//! The Rolecall server and command line.
+//!
+//! Each module imports only from those after it: [`cli`], [`http`], [`directory`], [`auth`], [`users_file`],
+//! [`store`], [`config`], and last [`clock`] and [`encoding`].
+
+pub mod auth;
+pub mod cli;
+pub mod clock;
+pub mod config;
+pub mod directory;
+pub mod encoding;
+pub mod http;
+pub mod store;
+pub mod users_file;

@@ -13,11 +13,13 @@ macro_rules! wire {
 mod account;
 mod change;
 mod directory;
+mod filter;
 mod records;
 
 pub use account::*;
 pub use change::*;
 pub use directory::*;
+pub use filter::*;
 pub use records::*;
 
 /// Milliseconds since the Unix epoch.

@@ -1,0 +1,64 @@
+//! The pages of the second factor.
+
+use leptos::prelude::*;
+
+use super::{error_banner, next_field};
+
+/// What the page that asks for a code shows.
+#[derive(Clone)]
+pub struct Code {
+    /// For someone who is enrolling: the secret, and its QR code as SVG that the server drew.
+    pub enrolment: Option<(String, String)>,
+    /// Whether the session opens nothing without a code.
+    pub is_required: bool,
+    /// Where to go afterwards.
+    pub next: Option<String>,
+    /// Why the code before was refused.
+    pub error: Option<String>,
+}
+
+impl Code {
+    pub(super) fn title(&self) -> &'static str {
+        if self.enrolment.is_some() { "Set up your second factor" } else { "Confirm that it is you" }
+    }
+
+    pub(super) fn view(self, base: &str) -> AnyView {
+        let instructions = match self.enrolment {
+            Some((secret, qr_svg)) => view! {
+                <p class="hint">"Scan this with an authenticator app, then type the six digits that it shows."</p>
+                <div class="qr" role="img" aria-label="Enrolment pattern to scan" inner_html=qr_svg></div>
+                <p class="hint">"If you cannot scan it, enter this key: " <code class="secret">{secret}</code></p>
+            }
+            .into_any(),
+            None => view! { <p class="hint">"Type the six digits from your authenticator app, or one of your recovery codes."</p> }.into_any(),
+        };
+        let way_out = if self.is_required {
+            view! { <form method="post" action=format!("{base}/logout")><button class="link">"Sign out"</button></form> }.into_any()
+        } else {
+            view! { <a href=format!("{base}/account")>"Cancel"</a> }.into_any()
+        };
+        view! {
+            {instructions}
+            {error_banner(self.error)}
+            <form class="stack" method="post" action=format!("{base}/login/code")>
+                {next_field(self.next)}
+                <div class="field">
+                    <label for="code">"Code"</label>
+                    <input id="code" name="code" required autofocus autocomplete="one-time-code" autocapitalize="none" spellcheck="false" />
+                </div>
+                <button class="primary">"Verify"</button>
+            </form>
+            {way_out}
+        }
+        .into_any()
+    }
+}
+
+pub(super) fn recovery_codes(codes: Vec<String>, next: String) -> AnyView {
+    view! {
+        <p class="hint">"Each stands in for your app once. They are not shown again, so store them somewhere safe."</p>
+        <ul class="recovery-codes">{codes.into_iter().map(|code| view! { <li><code>{code}</code></li> }).collect_view()}</ul>
+        <a class="button primary" href=next>"Continue"</a>
+    }
+    .into_any()
+}

@@ -1,0 +1,149 @@
+//! The pages that the server renders. All but the console's shell are plain forms that need no script.
+
+mod code;
+mod setup;
+mod sign_in;
+
+use leptos::prelude::*;
+
+pub use code::Code;
+pub use setup::Setup;
+pub use sign_in::{ProviderLink, SignIn};
+
+use crate::{Loading, Logo, sentence};
+
+/// The addresses that a page needs.
+#[derive(Clone, Debug)]
+pub struct Frame {
+    /// The path prefix of the site: empty, or such as `/rolecall`.
+    pub base: String,
+    /// The WebAssembly module.
+    pub module: String,
+    /// The script that starts it.
+    pub script: String,
+    /// The style sheet.
+    pub style: String,
+    /// The icon.
+    pub icon: String,
+}
+
+/// A page, with what it shows.
+#[derive(Clone)]
+pub enum Page {
+    /// The shell of the console.
+    Console,
+    /// The sign-in page.
+    SignIn(SignIn),
+    /// The form for the first administrator.
+    Setup(Setup),
+    /// The form for the second factor.
+    Code(Code),
+    /// The recovery codes of a new second factor.
+    RecoveryCodes {
+        /// The codes.
+        codes: Vec<String>,
+        /// Where to go on to.
+        next: String,
+    },
+    /// An error.
+    Notice {
+        /// Its heading.
+        title: String,
+        /// What went wrong.
+        message: String,
+    },
+}
+
+/// The whole HTML document of a page.
+pub fn document(frame: Frame, page: Page) -> AnyView {
+    let Frame { base, module, script, style, icon } = frame;
+    let is_console = matches!(page, Page::Console);
+    let (title, body) = match page {
+        Page::Console => ("Console".into(), shell(base)),
+        Page::SignIn(page) => card("Sign in".into(), page.view(&base)),
+        Page::Setup(page) => card("Create the first administrator".into(), page.view(&base)),
+        Page::Code(page) => card(page.title().into(), page.view(&base)),
+        Page::RecoveryCodes { codes, next } => {
+            card("Keep your recovery codes".into(), code::recovery_codes(codes, next))
+        }
+        Page::Notice { title, message } => card(title, notice(&message, &base)),
+    };
+    let console_files = is_console.then(|| {
+        view! {
+            <link rel="preload" href=module r#as="fetch" type="application/wasm" crossorigin="" />
+            <script type="module" src=script></script>
+        }
+    });
+    view! {
+        <!DOCTYPE html>
+        <html lang="en">
+            <head>
+                <meta charset="utf-8" />
+                <meta name="viewport" content="width=device-width, initial-scale=1" />
+                <title>{format!("{title} · Rolecall")}</title>
+                <link rel="icon" href=icon />
+                <link rel="stylesheet" href=style />
+                {console_files}
+            </head>
+            <body>{body}</body>
+        </html>
+    }
+    .into_any()
+}
+
+fn shell(base: String) -> AnyView {
+    view! {
+        <div id="console" data-base=base>
+            <Loading />
+        </div>
+        <noscript>
+            <p class="splash">"The console needs JavaScript and WebAssembly."</p>
+        </noscript>
+    }
+    .into_any()
+}
+
+fn card(title: String, content: AnyView) -> (String, AnyView) {
+    let heading = title.clone();
+    let view = view! {
+        <main class="entrance">
+            <Logo />
+            <div class="card stack">
+                <h1>{heading}</h1>
+                {content}
+            </div>
+        </main>
+    };
+    (title, view.into_any())
+}
+
+fn notice(message: &str, base: &str) -> AnyView {
+    view! {
+        <p>{sentence(message)}</p>
+        <a class="button" href=format!("{base}/")>"Go to the console"</a>
+    }
+    .into_any()
+}
+
+fn error_banner(error: Option<String>) -> impl IntoView {
+    error.map(|error| view! { <p class="banner danger" role="alert">{sentence(&error)}</p> })
+}
+
+fn next_field(next: Option<String>) -> impl IntoView {
+    next.map(|next| view! { <input type="hidden" name="next" value=next /> })
+}
+
+/// The two fields of the sign-in and set-up forms. `purpose` tells a password manager whether to fill or to save.
+fn credentials(login: String, purpose: &'static str, takes_focus: bool) -> impl IntoView {
+    let has_login = !login.is_empty();
+    view! {
+        <div class="field">
+            <label for="username">"Login"</label>
+            <input id="username" name="username" value=login required autocomplete="username" autocapitalize="none" spellcheck="false" autofocus=takes_focus && !has_login />
+        </div>
+        <div class="field">
+            <label for="password">"Password"</label>
+            <input id="password" name="password" type="password" required autocomplete=purpose autofocus=takes_focus && has_login />
+        </div>
+    }
+}

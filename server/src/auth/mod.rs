@@ -1,0 +1,77 @@
+//! Proving who someone is: passwords, external providers, second factors, random secrets and throttling.
+
+mod claims;
+mod hasher;
+mod id_token;
+mod ldap;
+mod oauth;
+pub mod password;
+mod providers;
+pub mod secret;
+pub mod throttle;
+pub mod tls;
+pub mod totp;
+
+use rolecall_model::wire::{Info, Provided, Secret};
+use unicode_normalization::UnicodeNormalization;
+
+pub use hasher::Hasher;
+pub use ldap::Ldap;
+pub use oauth::{Flow, OAuthClient};
+pub use providers::Providers;
+
+/// A person whom an external provider vouches for.
+#[derive(Debug, Default)]
+pub struct Identity {
+    /// The provider's id.
+    pub provider: String,
+    /// The provider's own spellings of the login: one, unless a directory entry has several.
+    pub logins: Vec<String>,
+    /// The provider's own id for the person.
+    pub subject: String,
+    /// Their name and email, where the provider gives them.
+    pub info: Info,
+    /// The roles and tenants that it assigns, if it is set up to.
+    pub provided: Option<Provided>,
+    /// Whether those also apply to a user whom the file does not declare.
+    pub provisions: bool,
+    /// The ID token, for signing out.
+    pub id_token: Option<Secret>,
+    /// What an administrator should know, such as a claim that is missing.
+    pub warning: Option<String>,
+}
+
+/// A provider that could not give an answer, or whose answer is refused.
+#[derive(Clone, Debug, thiserror::Error)]
+#[error("{step}: {cause}")]
+pub struct ProviderError {
+    /// What was being done.
+    pub step: &'static str,
+    /// Why it failed. Never holds a secret.
+    pub cause: String,
+}
+
+impl ProviderError {
+    fn new(step: &'static str, cause: impl Into<String>) -> Self {
+        Self { step, cause: cause.into().replace(char::is_control, " ") }
+    }
+
+    /// Describes an error of a library, with the causes that its own text leaves out.
+    fn from_error(step: &'static str, error: &dyn std::error::Error) -> Self {
+        let mut cause = error.to_string();
+        for source in std::iter::successors(error.source(), |error| error.source()).map(ToString::to_string) {
+            if !cause.contains(&source) {
+                cause = format!("{cause}: {source}");
+            }
+        }
+        Self::new(step, cause)
+    }
+}
+
+/// The form that all spellings of a login share in a directory, which ignores case, spacing and Unicode variants.
+pub fn loose_form(login: &str) -> String {
+    let is_invisible =
+        |c: &char| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}');
+    let folded: String = login.nfkc().filter(|c| !is_invisible(c)).flat_map(char::to_lowercase).collect();
+    folded.split_whitespace().collect::<Vec<_>>().join(" ")
+}

@@ -1,0 +1,45 @@
+//! `rolecall backup` and `restore`.
+
+use std::path::PathBuf;
+
+use clap::Args;
+
+use super::terminal::{note, say};
+use super::{Installation, Outcome};
+use crate::directory::restore;
+
+#[derive(Args)]
+pub(super) struct Backup {
+    /// The file to create. It holds password hashes and TOTP secrets
+    file: PathBuf,
+}
+
+impl Backup {
+    pub(super) async fn run(self, installation: Installation) -> Outcome {
+        let directory = installation.open_existing().await?;
+        if let Err(error) = directory.reload().await {
+            note(&format!("backing up the last good revision: {error}"));
+        }
+        directory.back_up(&self.file).await?;
+        directory.store.close().await;
+        say(&format!("backed up to {}", self.file.display()))?;
+        Ok(true)
+    }
+}
+
+#[derive(Args)]
+pub(super) struct Restore {
+    /// A file that `rolecall backup` made
+    file: PathBuf,
+    /// Replace an installation that already holds users
+    #[arg(long)]
+    force: bool,
+}
+
+impl Restore {
+    pub(super) async fn run(self, Installation { paths, config }: &Installation) -> Outcome {
+        restore(paths, config, &self.file, self.force).await?;
+        say(&format!("restored from {}; everybody signs in again", self.file.display()))?;
+        Ok(true)
+    }
+}

@@ -1,0 +1,145 @@
+//! `rolecall serve --demo`: an invented organisation with half a year behind it.
+
+use std::fs;
+use std::net::IpAddr;
+
+use md5::Digest;
+use rolecall_model::wire::{Change, ChangeSet, Info, ListEdit, NewToken, RoleEdit, UserEdit};
+use tempfile::TempDir;
+
+use super::{Failure, Installation};
+use crate::auth::password::Scheme;
+use crate::auth::secret::random_bytes;
+use crate::auth::throttle::Client;
+use crate::clock::{Clock, DAY, HOUR};
+use crate::config::{Config, Paths};
+use crate::directory::{Actor, Directory, Error, Via};
+
+const USERS: &str = include_str!("demo/rudder-users.xml");
+const PROPERTIES: &str = include_str!("demo/rudder-web.properties");
+
+/// Login, full name, and how many days ago they last signed in.
+const PEOPLE: [(&str, &str, Option<i64>); 16] = [
+    ("admin", "Site administrator", Some(2)),
+    ("amara.diallo", "Amara Diallo", Some(1)),
+    ("bjorn.lind", "Björn Lind", Some(3)),
+    ("chen.wei", "Chen Wei", Some(1)),
+    ("dana.kowalski", "Dana Kowalski", Some(6)),
+    ("elif.aydin", "Elif Aydın", Some(12)),
+    ("farid.haddad", "Farid Haddad", Some(2)),
+    ("grace.okafor", "Grace Okafor", Some(4)),
+    ("hugo.martin", "Hugo Martin", Some(140)),
+    ("ines.ferreira", "Inês Ferreira", Some(9)),
+    ("jonas.weber", "Jonas Weber", Some(21)),
+    ("keiko.tanaka", "Keiko Tanaka", Some(1)),
+    ("liam.byrne", "Liam Byrne", None),
+    ("marta.ruiz", "Marta Ruiz", Some(120)),
+    ("ci-deploy", "Deployment pipeline", None),
+    ("monitoring", "Monitoring probes", None),
+];
+
+/// The directory of a demo. It is removed when this is dropped.
+pub(super) struct Demo {
+    folder: TempDir,
+    password: String,
+}
+
+impl Demo {
+    pub(super) fn installation(&self) -> Result<Installation, Failure> {
+        let paths = Paths::within(self.folder.path());
+        Ok(Installation { config: Config::load(&paths.config)?, paths })
+    }
+
+    pub(super) fn greeting(&self) -> [String; 3] {
+        [
+            "This is a demo; its files go when it stops. Every user has the same password.".into(),
+            "Login: admin".into(),
+            format!("Password: {}", self.password),
+        ]
+    }
+}
+
+pub(super) async fn create() -> Result<Demo, Failure> {
+    let demo = Demo {
+        folder: tempfile::Builder::new().prefix("rolecall-demo").tempdir()?,
+        password: hex::encode(random_bytes::<8>()),
+    };
+    fs::write(Paths::within(demo.folder.path()).config, PROPERTIES)?;
+    let Installation { paths, config } = demo.installation()?;
+    let hash = Scheme::new(config.passwords, None).hash(&demo.password).map_err(Error::from)?;
+    fs::write(
+        &paths.users,
+        USERS.replace("{bcrypt}", &hash).replace("{md5}", &hex::encode(md5::Md5::digest(&demo.password))),
+    )?;
+
+    let clock = Clock::default();
+    let mut days_ago = 180;
+    clock.advance(-days_ago * DAY);
+    let directory = Directory::open(&paths, config, clock.clone()).await?;
+    directory.reload().await?;
+    let info = |&(login, name, _): &(&str, &str, _)| {
+        let info = Info { name: Some(name.into()), email: Some(format!("{login}@example.com")), ..Info::default() };
+        Change::UpdateUser(UserEdit { login: login.into(), info: Some(info), ..UserEdit::default() })
+    };
+    change(&directory, "admin", PEOPLE.iter().map(info).collect()).await?;
+
+    let client = |number: u8| Client { address: IpAddr::from([192, 0, 2, number]), device: None };
+    while days_ago > 0 {
+        for (number, (login, ..)) in (10..).zip(PEOPLE).filter(|(_, person)| person.2 == Some(days_ago)) {
+            directory.sign_in(login, &demo.password, &client(number)).await?;
+        }
+        if days_ago == 5 {
+            // Refused, which puts a failure in the audit log.
+            directory.sign_in("hugo.martin", "forgotten", &client(77)).await.ok();
+        }
+        clock.advance(HOUR);
+        happen(&directory, &paths, days_ago).await?;
+        clock.advance(DAY - HOUR);
+        days_ago -= 1;
+    }
+    directory.store.close().await;
+    Ok(demo)
+}
+
+async fn change(directory: &Directory, author: &str, changes: Vec<Change>) -> Result<(), Failure> {
+    Ok(directory.change(&Actor::local(Via::Console, author), ChangeSet { version: None, changes }).await.map(drop)?)
+}
+
+/// What the organisation did on a day.
+async fn happen(directory: &Directory, paths: &Paths, days_ago: i64) -> Result<(), Failure> {
+    let list = |items: &[&str]| items.iter().map(|&item| item.to_owned()).collect::<Vec<_>>();
+    let role = |name: &str, items: &[&str]| RoleEdit { name: name.into(), rename: None, permissions: list(items) };
+    match days_ago {
+        150 => {
+            let request =
+                NewToken { name: "pipeline".into(), permissions: Some(list(&["deployment_all"])), expires: None };
+            Ok(directory.create_token(&Actor::local(Via::Cli, "admin"), "ci-deploy", request, false).await.map(drop)?)
+        }
+        60 => change(directory, "admin", vec![Change::DisableUser("marta.ruiz".into())]).await,
+        30 => {
+            let grant = ListEdit { logins: list(&["bjorn.lind", "chen.wei"]), permissions: list(&["on-call"]) };
+            change(
+                directory,
+                "amara.diallo",
+                vec![Change::CreateRole(role("on-call", &["operator", "deployment_all"])), Change::Grant(grant)],
+            )
+            .await
+        }
+        14 => {
+            fs::write(
+                &paths.users,
+                fs::read_to_string(&paths.users)?.replace("viewer, cve_read", "viewer, cve_read, system-update_read"),
+            )?;
+            Ok(directory.reload().await?)
+        }
+        3 => {
+            change(
+                directory,
+                "admin",
+                vec![Change::UpdateRole(role("support", &["viewer", "node_edit", "userAccount_all"]))],
+            )
+            .await
+        }
+        _ => Ok(()),
+    }
+}

@@ -1,0 +1,209 @@
+//! `rolecall doctor`: each step of start-up and of a sign-in, with the reason where one fails.
+
+use std::fmt::Display;
+use std::io;
+
+use clap::Args;
+use rolecall_model::Severity;
+use rolecall_model::wire::Status;
+
+use super::terminal::{count, say};
+use super::view::read_file;
+use super::{Failure, Installation, Outcome};
+use crate::auth::{Ldap, Providers, tls};
+use crate::clock::Clock;
+use crate::config::{Config, FILE_PROVIDER};
+use crate::directory::Directory;
+use crate::users_file::{Location, StoredHash, UsersFile};
+
+#[derive(Args)]
+pub(super) struct Doctor {
+    /// Also follow this login through each provider; no password is asked
+    login: Option<String>,
+}
+
+#[derive(Default)]
+struct Findings {
+    failures: usize,
+}
+
+impl Findings {
+    fn ok(&self, step: &str, detail: impl Display) -> io::Result<()> {
+        say(&format!("ok    {step}: {detail}"))
+    }
+
+    fn warn(&self, step: &str, detail: impl Display) -> io::Result<()> {
+        say(&format!("warn  {step}: {detail}"))
+    }
+
+    fn fail(&mut self, step: &str, detail: impl Display) -> io::Result<()> {
+        self.failures += 1;
+        say(&format!("FAIL  {step}: {detail}"))
+    }
+
+    /// Reports a failure, and passes on a success.
+    fn passes<T>(&mut self, step: &str, result: Result<T, impl Display>) -> io::Result<Option<T>> {
+        result.map_or_else(|error| self.fail(step, error).map(|()| None), |value| Ok(Some(value)))
+    }
+}
+
+impl Doctor {
+    pub(super) async fn run(self, installation: Result<Installation, Failure>) -> Outcome {
+        let mut findings = Findings::default();
+        let Some(installation) = findings.passes("configuration", installation)? else { return Ok(false) };
+        let Installation { paths, config } = &installation;
+        let Some(providers) = findings.passes("configuration", Providers::new(config, Clock::default()))? else {
+            return Ok(false);
+        };
+        let source = if paths.config.exists() { paths.config.display().to_string() } else { "the defaults".into() };
+        findings.ok("configuration", format!("{source}; providers in order: {}", config.provider_ids().join(", ")))?;
+        config.warnings.iter().try_for_each(|warning| findings.warn("configuration", warning))?;
+        if let Some((chain, key)) = &config.web.tls {
+            findings
+                .passes("tls", tls::server_config(chain, key))?
+                .map(|_| findings.ok("tls", chain.display()))
+                .transpose()?;
+        }
+        try_providers(&mut findings, config, &providers).await?;
+
+        let on_disk = config
+            .database_url
+            .is_none()
+            .then(|| (read_file(&paths.users, &config.catalog), Location(paths.users.clone())));
+        let asks_file = config.providers.contains(&FILE_PROVIDER);
+        let directory = match installation.has_database() {
+            true => findings.passes("database", installation.open_existing().await)?,
+            false => findings.warn("database", "there is none yet; the server creates it").map(|()| None)?,
+        };
+        let snapshot = directory.as_ref().map(Directory::snapshot);
+        snapshot
+            .as_ref()
+            .map(|snapshot| findings.ok("database", format!("at revision {}", snapshot.state.revision)))
+            .transpose()?;
+        let file = match on_disk {
+            Some((_, location))
+                if !location.0.exists() && snapshot.as_ref().is_none_or(|snapshot| snapshot.state.revision == 0) =>
+            {
+                findings
+                    .warn("users file", format!("{} does not exist yet; set-up creates it", location.0.display()))
+                    .map(|()| None)?
+            }
+            Some((file, location)) => {
+                location.obstacle().map(|obstacle| findings.warn("users file", obstacle)).transpose()?;
+                findings.passes("users file", file)?.map(std::sync::Arc::new)
+            }
+            None => snapshot.map(|snapshot| snapshot.file.clone()),
+        };
+        file.as_ref().map(|file| report_file(&mut findings, file)).transpose()?;
+
+        if let Some(login) = &self.login {
+            let has_password = file.map(|file| follow_in_file(&findings, &file, login)).transpose()?.unwrap_or(false);
+            let in_directory =
+                follow_in_directory(&mut findings, providers.ldap.as_ref(), directory.as_ref(), login).await?;
+            let snapshot = directory.as_ref().map(Directory::snapshot);
+            match snapshot.as_ref().and_then(|snapshot| {
+                snapshot.find(login).map(|person| person.account).or_else(|| snapshot.account(login))
+            }) {
+                Some(account) if account.status != Status::Active => {
+                    findings.fail("account", format!("{login} is {}", account.status.name()))?
+                }
+                Some(account) => {
+                    let factor = if account.totp.is_some() { "has a" } else { "has no" };
+                    findings
+                        .ok("account", format!("active, belongs to {}, {factor} second factor", account.provider))?;
+                }
+                None => {}
+            }
+            if !(has_password && asks_file) && !in_directory && providers.oauth.is_empty() {
+                findings.fail("sign-in", format!("no listed provider can sign {login} in"))?;
+            }
+        }
+        Ok(findings.failures == 0)
+    }
+}
+
+async fn try_providers(findings: &mut Findings, config: &Config, providers: &Providers) -> io::Result<()> {
+    if let Some(ldap) = &providers.ldap {
+        findings
+            .passes("ldap", ldap.probe().await)?
+            .map(|()| findings.ok("ldap", "connected, bound, and read the search base"))
+            .transpose()?;
+        if !ldap.is_encrypted() {
+            findings.warn("ldap", "passwords travel unencrypted; use ldaps:// or rolecall.auth.ldap.startTls=true")?;
+        }
+    }
+    let base_url =
+        config.web.public_url.as_ref().map_or("http://127.0.0.1:8080", |url| url.as_str().trim_end_matches('/'));
+    for client in &providers.oauth {
+        let step = client.registration.provider_id();
+        if findings.passes(&step, client.probe().await)?.is_some()
+            && findings.passes(&step, client.probe_credentials(base_url).await)?.is_some()
+        {
+            let redirect = client.registration.redirect.replace("{baseUrl}", base_url);
+            findings.ok(
+                &step,
+                format!("the provider answers and accepts the client; it must allow the redirect {redirect}"),
+            )?;
+        }
+    }
+    Ok(())
+}
+
+fn report_file(findings: &mut Findings, file: &UsersFile) -> io::Result<()> {
+    let (errors, warnings) = (file.report().count(Severity::Error), file.report().count(Severity::Warning));
+    let summary = format!(
+        "{}, {}, {}",
+        count(file.policy.users().count(), "user"),
+        count(errors, "error"),
+        count(warnings, "warning")
+    );
+    match (errors, warnings) {
+        (0, 0) => findings.ok("users file", summary),
+        (0, _) => findings.warn("users file", format!("{summary}; see `rolecall check`")),
+        _ => findings.fail("users file", format!("{summary}; see `rolecall check`")),
+    }
+}
+
+/// Returns whether the file holds a password that works for `login`.
+fn follow_in_file(findings: &Findings, file: &UsersFile, login: &str) -> io::Result<bool> {
+    let Some(entry) = file.user(login) else {
+        return findings
+            .warn("file", format!("{login} is not declared, so the file gives them no rights"))
+            .map(|()| false);
+    };
+    let is_usable = StoredHash::of(entry.password()).is_usable(file.document.allows_legacy_hashes());
+    let password = if is_usable { "a usable password" } else { "no usable password" };
+    findings
+        .ok("file", format!("{} has {password}, and the permissions: {}", entry.name(), entry.list().join(", ")))
+        .map(|()| is_usable)
+}
+
+/// Returns whether the directory has an entry for `login` that may sign in.
+async fn follow_in_directory(
+    findings: &mut Findings,
+    ldap: Option<&Ldap>,
+    directory: Option<&Directory>,
+    login: &str,
+) -> io::Result<bool> {
+    let Some(ldap) = ldap else { return Ok(false) };
+    let identity = match findings.passes("ldap", ldap.look_up(login).await)? {
+        Some(Ok(identity)) => identity,
+        Some(Err(reason)) => return findings.warn("ldap", format!("search for {login}: {reason}")).map(|()| false),
+        None => return Ok(false),
+    };
+    let roles = identity
+        .provided
+        .as_ref()
+        .map(|provided| format!("; its groups give the roles: {}", provided.roles.join(", ")));
+    findings.ok(
+        "ldap",
+        format!(
+            "found {} with the login {}{}",
+            identity.subject,
+            identity.logins.join(", "),
+            roles.unwrap_or_default()
+        ),
+    )?;
+    let refusal = directory.and_then(|directory| directory.account_for(&identity).err());
+    refusal.map_or(Ok(true), |refusal| findings.fail("ldap", refusal).map(|()| false))
+}

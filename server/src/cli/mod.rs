@@ -1,0 +1,204 @@
+//! The command line: one file for each command.
+
+mod backup;
+mod check;
+mod demo;
+mod diff;
+mod doctor;
+mod explain;
+mod hash;
+mod manual;
+mod serve;
+mod terminal;
+mod token;
+mod transfer;
+mod user;
+mod view;
+mod who_can;
+
+use std::io;
+use std::path::PathBuf;
+use std::process::ExitCode;
+
+use clap::{Args, Parser, Subcommand};
+
+use crate::clock::Clock;
+use crate::config::{Config, ConfigError, Paths};
+use crate::directory::{self, Actor, Directory, Via};
+use crate::store::{Store, StoreError};
+
+/// Users, roles and rights in one readable file, with a console that previews every change
+#[derive(Parser)]
+#[command(name = "rolecall", version)]
+struct Cli {
+    #[command(flatten)]
+    options: Options,
+    #[command(subcommand)]
+    command: Command,
+}
+
+#[derive(Args)]
+#[command(next_help_heading = "Global options")]
+struct Options {
+    /// The users file [default: Rudder's if it exists, else rudder-users.xml in the data directory]
+    #[arg(long, global = true, env = "ROLECALL_USERS", value_name = "FILE")]
+    users: Option<PathBuf>,
+    /// The properties [default: Rudder's if they exist, else rudder-web.properties in the data directory]
+    #[arg(long, global = true, env = "ROLECALL_CONFIG", value_name = "FILE")]
+    config: Option<PathBuf>,
+    /// The data directory [default: in ~/.local/share/rolecall]
+    #[arg(long, global = true, env = "ROLECALL_DATA", value_name = "DIR")]
+    data: Option<PathBuf>,
+}
+
+#[derive(Subcommand)]
+enum Command {
+    /// Run the console, the API and the gate
+    Serve(serve::Serve),
+    /// Report what is wrong in a users file (exit 0: no errors, 1: errors, 2: cannot be read)
+    Check(check::Check),
+    /// Show each right of a user, with the chain of roles that grants it
+    Explain(explain::Explain),
+    /// List the users who hold a right
+    WhoCan(who_can::WhoCan),
+    /// Show who gains and loses what between two users files (exit 1 when anyone does)
+    Diff(diff::Diff),
+    /// Read a password from the terminal or standard input, and print its hash
+    Hash,
+    /// Add, change and list users, whether or not a server runs
+    #[command(subcommand)]
+    User(user::User),
+    /// Make, list and revoke personal API tokens
+    #[command(subcommand)]
+    Token(token::Token),
+    /// Check the configuration and try each provider (exit 1 when a step fails)
+    Doctor(doctor::Doctor),
+    /// Replace the users document by a file, as one revision
+    Import(transfer::Import),
+    /// Print the users document, byte for byte
+    Export(transfer::Export),
+    /// Copy a SQLite installation into the PostgreSQL database of rolecall.database.url
+    MoveToPostgres(transfer::MoveToPostgres),
+    /// Write the whole installation to one file, even while a server runs
+    Backup(backup::Backup),
+    /// Replace the installation by a backup
+    Restore(backup::Restore),
+    /// Print the completion script of a shell
+    Completions(manual::Completions),
+    /// Write the manual pages to a folder
+    Man(manual::Man),
+}
+
+#[derive(Debug, thiserror::Error)]
+enum Failure {
+    #[error("{0}")]
+    Message(String),
+    #[error(transparent)]
+    Directory(#[from] directory::Error),
+    #[error(transparent)]
+    Config(#[from] ConfigError),
+    #[error(transparent)]
+    Store(#[from] StoreError),
+    #[error(transparent)]
+    Io(#[from] io::Error),
+}
+
+/// Whether a command found all in order: false is exit code 1.
+type Outcome = Result<bool, Failure>;
+
+/// An installation, before its database is opened.
+struct Installation {
+    paths: Paths,
+    config: Config,
+}
+
+impl Installation {
+    fn load(options: Options) -> Result<Self, Failure> {
+        let paths = Paths::resolve(options.users, options.config, options.data)?;
+        Ok(Self { config: Config::load(&paths.config)?, paths })
+    }
+
+    fn has_database(&self) -> bool {
+        self.config.database_url.is_some() || Store::exists_in(&self.paths.data)
+    }
+
+    /// Opens the database, and takes in the users file. A broken one only stops changes to the file itself.
+    async fn open(self) -> Result<Directory, Failure> {
+        if !self.has_database() {
+            terminal::note(&format!(
+                "starting a new database in {}; if a server runs, give the same --data",
+                self.paths.data.display()
+            ));
+        }
+        let directory = Directory::open(&self.paths, self.config, Clock::default()).await?;
+        match directory.reload().await {
+            Err(directory::Error::BrokenFile(error)) if !directory.has_lost_its_file() => terminal::note(&error),
+            result => result?,
+        }
+        Ok(directory)
+    }
+
+    /// Opens a database that must exist already, and leaves the users file alone.
+    async fn open_existing(self) -> Result<Directory, Failure> {
+        if !self.has_database() {
+            return Err(Failure::Message(format!(
+                "there is no database in {}; name the data directory with --data",
+                self.paths.data.display()
+            )));
+        }
+        Ok(Directory::open(&self.paths, self.config, Clock::default()).await?)
+    }
+}
+
+/// The person at the terminal, by their account on this machine.
+fn operator() -> Actor {
+    let login = ["SUDO_USER", "USER", "LOGNAME"].into_iter().find_map(|name| std::env::var(name).ok());
+    Actor::local(Via::Cli, &login.unwrap_or_else(|| format!("uid {}", rustix::process::getuid().as_raw())))
+}
+
+/// Ends a command that wrote. Once it returns, a server on the same data directory acts on the change.
+async fn hand_over(directory: &Directory) {
+    if !directory.wait_for_server().await {
+        terminal::note("the change is saved, but the running server has not taken it in yet");
+    }
+    directory.store.close().await;
+}
+
+async fn dispatch(Cli { options, command }: Cli) -> Outcome {
+    let installation = || Installation::load(options);
+    match command {
+        Command::Serve(serve) => serve.run(installation).await,
+        Command::Check(check) => check.run(installation()?).await,
+        Command::Explain(explain) => explain.run(installation()?).await,
+        Command::WhoCan(who_can) => who_can.run(installation()?).await,
+        Command::Diff(diff) => diff.run(&installation()?),
+        Command::Hash => hash::run(&installation()?),
+        Command::User(user) => user.run(installation()?).await,
+        Command::Token(token) => token.run(installation()?).await,
+        Command::Doctor(doctor) => doctor.run(installation()).await,
+        Command::Import(import) => import.run(installation()?).await,
+        Command::Export(export) => export.run(installation()?).await,
+        Command::MoveToPostgres(command) => command.run(installation()?).await,
+        Command::Backup(backup) => backup.run(installation()?).await,
+        Command::Restore(restore) => restore.run(&installation()?).await,
+        Command::Completions(completions) => completions.run(),
+        Command::Man(man) => man.run(),
+    }
+}
+
+/// Runs the command that the process was given.
+pub fn run() -> ExitCode {
+    let cli = Cli::parse();
+    // For these, 1 is an answer.
+    let failure_code =
+        if matches!(cli.command, Command::Check(_) | Command::Diff(_) | Command::Explain(_)) { 2 } else { 1 };
+    let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build();
+    match runtime.map_err(Failure::from).and_then(|runtime| runtime.block_on(dispatch(cli))) {
+        Ok(is_in_order) => ExitCode::from(u8::from(!is_in_order)),
+        Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(failure_code),
+        Err(failure) => {
+            terminal::complain("error", &failure.to_string());
+            ExitCode::from(failure_code)
+        }
+    }
+}

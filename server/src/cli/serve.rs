@@ -1,0 +1,113 @@
+//! `rolecall serve`.
+
+use std::io;
+use std::net::SocketAddr;
+use std::sync::Arc;
+
+use clap::Args;
+use tokio::net::TcpListener;
+use tokio::signal::unix::{SignalKind, signal};
+use tracing::Level;
+use tracing_subscriber::filter::Targets;
+use tracing_subscriber::prelude::*;
+
+use super::terminal::say;
+use super::{Failure, Installation, Outcome, demo};
+use crate::auth::tls;
+use crate::clock::Clock;
+use crate::directory::Directory;
+use crate::http::{self, Service};
+
+#[derive(Args)]
+pub(super) struct Serve {
+    /// The address and port to listen on
+    #[arg(long, env = "ROLECALL_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:8080")]
+    listen: String,
+    /// Run a sample organisation in a temporary directory, and print its password
+    #[arg(long)]
+    demo: bool,
+}
+
+/// Only Rolecall's own events are logged: those of libraries may hold statements or credentials.
+fn start_logging(as_json: bool) {
+    let own = Targets::new().with_target(env!("CARGO_CRATE_NAME"), Level::INFO);
+    let layer = tracing_subscriber::fmt::layer().with_target(false).with_writer(io::stderr).log_internal_errors(false);
+    let layer = if as_json { layer.json().flatten_event(true).boxed() } else { layer.boxed() };
+    tracing_subscriber::registry().with(layer.with_filter(own)).init();
+}
+
+fn local_url(mut address: SocketAddr, has_tls: bool) -> String {
+    if address.ip().is_unspecified() {
+        address.set_ip([127, 0, 0, 1].into());
+    }
+    format!("{}://{address}", if has_tls { "https" } else { "http" })
+}
+
+impl Serve {
+    pub(super) async fn run(self, installation: impl FnOnce() -> Result<Installation, Failure>) -> Outcome {
+        // Handlers come first, so that no signal can cut start-up short in the middle of a write.
+        let (mut hangup, mut terminate, mut interrupt) =
+            (signal(SignalKind::hangup())?, signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
+        let demo = if self.demo { Some(demo::create().await?) } else { None };
+        let Installation { paths, config } = demo.as_ref().map_or_else(installation, demo::Demo::installation)?;
+        start_logging(config.json_logs);
+        config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
+        let tls = config.web.tls.as_ref().map(|(chain, key)| tls::server_config(chain, key)).transpose()?;
+        let listener = TcpListener::bind(&self.listen).await.map_err(|error| {
+            Failure::Message(format!("cannot listen on {}: {error}; choose another address with --listen", self.listen))
+        })?;
+
+        let directory = Arc::new(Directory::open(&paths, config, Clock::default()).await?);
+        directory.start().await?;
+        let mut tasks = directory.spawn_tasks()?;
+        let reloader = directory.clone();
+        tasks.spawn(async move {
+            while hangup.recv().await.is_some() {
+                match reloader.reload().await {
+                    Ok(()) => tracing::info!("reloaded on SIGHUP"),
+                    Err(error) => tracing::error!(error = error.to_string(), "the reload on SIGHUP failed"),
+                }
+            }
+        });
+
+        let local = local_url(listener.local_addr()?, tls.is_some());
+        let url =
+            directory.config.web.public_url.as_ref().map_or(local.as_str(), |url| url.as_str().trim_end_matches('/'));
+        let mut greeting = Vec::new();
+        if directory.config.database_url.is_none() {
+            greeting.extend([
+                format!("Users file: {}", paths.users.display()),
+                format!("Data directory: {}", paths.data.display()),
+            ]);
+        }
+        greeting.extend(demo.as_ref().map(demo::Demo::greeting).into_iter().flatten());
+        if directory.needs_setup() {
+            greeting.push(format!(
+                "No users yet. Create the first administrator at {url}/setup?key={}",
+                directory.new_setup_key().await?.0
+            ));
+        }
+        let service = Service::new(directory.clone());
+        greeting.push(format!("Rolecall is listening on {local}"));
+        // A server keeps serving even if nobody reads its output.
+        greeting.iter().try_for_each(|line| say(line)).ok();
+
+        let stop = async {
+            tokio::select! {
+                _ = terminate.recv() => {}
+                _ = interrupt.recv() => {}
+            }
+            tracing::info!("stopping");
+        };
+        http::serve(listener, service, tls, stop).await;
+        let farewell = async {
+            if let Err(error) = directory.store_activity().await {
+                tracing::warn!(error = error.to_string(), "the latest use of sessions and tokens was not stored");
+            }
+            tasks.shutdown().await;
+            directory.store.close().await;
+        };
+        tokio::time::timeout(std::time::Duration::from_secs(5), farewell).await.ok();
+        Ok(true)
+    }
+}

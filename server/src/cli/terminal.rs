@@ -1,0 +1,64 @@
+//! Reading from and writing to the person at the terminal.
+
+use std::io::{self, BufRead, IsTerminal, Read, Write};
+
+use super::Failure;
+use crate::auth::password::MAX_PASSWORD_BYTES;
+
+/// `text` without anything that would steer a terminal. Names come from files that anyone may have written.
+pub(super) fn plain(text: &str) -> String {
+    let is_steering = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
+    text.chars().map(|c| if is_steering(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
+}
+
+/// Prints one line. Unlike `println!`, a closed pipe is an error and not a panic.
+pub(super) fn say(line: &str) -> io::Result<()> {
+    writeln!(io::stdout(), "{}", plain(line))
+}
+
+pub(super) fn say_json(value: &impl serde::Serialize) -> io::Result<()> {
+    let mut out = io::BufWriter::new(io::stdout().lock());
+    serde_json::to_writer_pretty(&mut out, value)?;
+    writeln!(out)?;
+    out.flush()
+}
+
+/// Prints rows in aligned columns.
+pub(super) fn say_table<const N: usize>(rows: impl IntoIterator<Item = [String; N]>) -> io::Result<()> {
+    const WIDEST_ALIGNED: usize = 60;
+    let rows: Vec<[String; N]> = rows.into_iter().map(|row| row.map(|cell| plain(&cell))).collect();
+    let widths: [usize; N] = std::array::from_fn(|column| {
+        rows.iter().map(|row| row[column].chars().count()).max().unwrap_or(0).min(WIDEST_ALIGNED)
+    });
+    rows.iter().try_for_each(|row| {
+        say(row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect::<String>().trim_end())
+    })
+}
+
+pub(super) fn complain(kind: &str, message: &str) {
+    // There is nowhere left to report that standard error is closed.
+    writeln!(io::stderr(), "{kind}: {}", plain(message)).ok();
+}
+
+pub(super) fn note(message: &str) {
+    complain("note", message);
+}
+
+/// `1 error`, `2 errors`.
+pub(super) fn count(number: usize, noun: &str) -> String {
+    format!("{number} {noun}{}", if number == 1 { "" } else { "s" })
+}
+
+/// Asks twice on a terminal; otherwise takes the first line of standard input.
+pub(super) fn read_password() -> Result<String, Failure> {
+    if io::stdin().is_terminal() {
+        let password = rpassword::prompt_password("Password: ")?;
+        let is_confirmed = password == rpassword::prompt_password("Again: ")?;
+        return if is_confirmed { Ok(password) } else { Err(Failure::Message("the two passwords differ".into())) };
+    }
+    let mut line = Vec::new();
+    io::stdin().lock().take(4 * MAX_PASSWORD_BYTES as u64).read_until(b'\n', &mut line)?;
+    let line = String::from_utf8(line)
+        .map_err(|_| Failure::Message("the password on standard input is not UTF-8 text".into()))?;
+    Ok(line.trim_start_matches('\u{feff}').trim_end_matches(['\r', '\n']).into())
+}

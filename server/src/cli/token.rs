@@ -1,0 +1,86 @@
+//! `rolecall token`.
+
+use clap::Subcommand;
+use rolecall_model::wire::{Millis, NewToken};
+
+use super::terminal::{say, say_json, say_table};
+use super::{Installation, Outcome, hand_over, operator};
+use crate::auth::secret::random_bytes;
+use crate::clock::rfc3339;
+use crate::config::parse_duration;
+use crate::directory::Error;
+
+#[derive(Subcommand)]
+pub(super) enum Token {
+    /// Make a token, and print only that
+    Create {
+        /// Its owner
+        login: String,
+        /// Its name [default: a random one]
+        #[arg(long)]
+        name: Option<String>,
+        /// Narrow it to these roles and rights, separated by commas
+        #[arg(long, short, value_name = "LIST")]
+        permissions: Option<String>,
+        /// How long it works, such as 90d or "12 hours" [default: for ever]
+        #[arg(long, value_name = "DURATION", value_parser = duration)]
+        expires: Option<Millis>,
+    },
+    /// List the tokens of a user
+    List {
+        /// Their owner
+        login: String,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+    /// Revoke a token
+    Revoke {
+        /// Its owner
+        login: String,
+        /// Its id or name
+        token: String,
+    },
+}
+
+fn duration(text: &str) -> Result<Millis, &'static str> {
+    parse_duration(text).ok_or("write a number with days, hours, minutes or seconds")
+}
+
+impl Token {
+    pub(super) async fn run(self, installation: Installation) -> Outcome {
+        let directory = installation.open().await?;
+        let snapshot = directory.snapshot();
+        let (Self::Create { login, .. } | Self::List { login, .. } | Self::Revoke { login, .. }) = &self;
+        let login = snapshot.find(login).ok_or_else(|| Error::no_user(login))?.login();
+        match self {
+            Self::Create { name, permissions, expires, .. } => {
+                let request = NewToken {
+                    name: name.unwrap_or_else(|| format!("cli-{}", hex::encode(random_bytes::<3>()))),
+                    permissions: permissions.map(|list| vec![list]),
+                    expires: expires.map(|lifetime| directory.clock.now() + lifetime),
+                };
+                let issued = directory.create_token(&operator(), login, request, false).await?;
+                hand_over(&directory).await;
+                say(&issued.secret.0)?;
+            }
+            Self::Revoke { token, .. } => {
+                directory.revoke_token(&operator(), login, &token).await?;
+                hand_over(&directory).await;
+                say(&format!("{login}: token revoked"))?;
+            }
+            Self::List { json: true, .. } => say_json(&serde_json::json!({"tokens": snapshot.tokens_of(login)}))?,
+            Self::List { json: false, .. } => {
+                let time = |time: Option<Millis>| time.map_or_else(|| "never".into(), rfc3339);
+                let rows = snapshot.tokens_of(login).into_iter().map(|token| {
+                    let list = token.permissions.map_or_else(|| "all the owner's".into(), |list| list.join(", "));
+                    [token.id, token.name, time(token.expires), time(token.last_used), list]
+                });
+                say_table(
+                    [["ID", "NAME", "EXPIRES", "LAST USED", "PERMISSIONS"].map(String::from)].into_iter().chain(rows),
+                )?;
+            }
+        }
+        Ok(true)
+    }
+}

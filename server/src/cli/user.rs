@@ -1,0 +1,243 @@
+//! `rolecall user`: the same change path as the console, with the rights of an administrator.
+
+use clap::{Args, Subcommand};
+use rolecall_model::wire::{Change, ChangeSet, Info, ListEdit, NewPassword, Secret, UserEdit};
+use rolecall_model::{Problem, split_list};
+
+use super::terminal::{complain, note, read_password, say, say_json, say_table};
+use super::{Failure, Installation, Outcome, hand_over, operator};
+use crate::clock::rfc3339;
+use crate::directory::{Directory, Person};
+
+#[derive(Subcommand)]
+pub(super) enum User {
+    /// Add a user; the password is read from the terminal or standard input
+    Add(Add),
+    /// Set a password, and lift any throttling of the login
+    Passwd {
+        /// The user
+        login: String,
+        #[command(flatten)]
+        password: Password,
+    },
+    /// Add roles or rights to a user's list
+    Grant(List),
+    /// Remove roles or rights from a user's list
+    Revoke(List),
+    /// Refuse a user everywhere, and end their sessions
+    Disable(Login),
+    /// Let a user in again, and lift any throttling of the login
+    Enable(Login),
+    /// Remove a user from the file
+    Delete(Login),
+    /// Give a user another login; their record, sessions and tokens follow
+    Rename {
+        /// The user
+        login: String,
+        /// Their new login
+        new: String,
+    },
+    /// Remove a user's second factor
+    ResetTotp(Login),
+    /// Set the provider that an account belongs to
+    Link {
+        /// The user
+        login: String,
+        /// file, ldap, oidc:<id> or oauth2:<id>
+        provider: String,
+    },
+    /// List the users
+    List {
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
+    },
+}
+
+#[derive(Args)]
+pub(super) struct Login {
+    /// The user
+    login: String,
+}
+
+#[derive(Args)]
+pub(super) struct List {
+    /// The user
+    login: String,
+    /// Roles and rights, separated by spaces or commas
+    #[arg(required = true)]
+    permissions: Vec<String>,
+}
+
+#[derive(Args)]
+pub(super) struct Add {
+    /// The new login
+    login: String,
+    /// Roles and rights, separated by commas
+    #[arg(long, short, value_name = "LIST")]
+    permissions: Vec<String>,
+    /// Tenant ids separated by commas, * for all, or - for none
+    #[arg(long, value_name = "LIST", allow_hyphen_values = true)]
+    tenants: Option<String>,
+    /// The full name
+    #[arg(long)]
+    name: Option<String>,
+    /// The email address
+    #[arg(long)]
+    email: Option<String>,
+    #[command(flatten)]
+    password: Password,
+}
+
+#[derive(Args)]
+#[group(multiple = false)]
+pub(super) struct Password {
+    /// Store this hash instead of reading a password
+    #[arg(long)]
+    hash: Option<String>,
+    /// Store no password, for a user of an external provider
+    #[arg(long)]
+    no_password: bool,
+}
+
+impl Password {
+    fn read(self) -> Result<Option<NewPassword>, Failure> {
+        Ok(Some(match self.hash {
+            Some(hash) => NewPassword::Hash(Secret(hash)),
+            None if self.no_password => NewPassword::Remove,
+            None => NewPassword::Clear(Secret(read_password()?)),
+        }))
+    }
+}
+
+fn items(lists: &[String]) -> Vec<String> {
+    lists.iter().flat_map(|list| split_list(list)).map(String::from).collect()
+}
+
+impl User {
+    pub(super) async fn run(self, installation: Installation) -> Outcome {
+        let directory = installation.open().await?;
+        let snapshot = directory.snapshot();
+        // The command line follows the file's case rule, as the sign-in page does.
+        let known = |login: &str| snapshot.find(login).map_or(login, Person::login).to_owned();
+        let edit = |login: &str| UserEdit { login: known(login), ..UserEdit::default() };
+        let list = |list: &List| ListEdit { logins: vec![known(&list.login)], permissions: items(&list.permissions) };
+        let (login, done, change) = match self {
+            Self::List { json } => return list_users(&directory, json),
+            Self::Add(Add { login, permissions, tenants, name, email, password }) => {
+                let info = (name.is_some() || email.is_some()).then(|| Info { name, email, ..Info::default() });
+                let (password, permissions) = (password.read()?, Some(items(&permissions)));
+                (
+                    login.clone(),
+                    "added",
+                    Change::CreateUser(UserEdit { login, password, permissions, tenants, info, ..UserEdit::default() }),
+                )
+            }
+            Self::Passwd { login, password } => (
+                known(&login),
+                "password set",
+                Change::UpdateUser(UserEdit { password: password.read()?, ..edit(&login) }),
+            ),
+            Self::Grant(given) => (known(&given.login), "list saved", Change::Grant(list(&given))),
+            Self::Revoke(given) => (known(&given.login), "list saved", Change::Revoke(list(&given))),
+            Self::Disable(Login { login }) => (known(&login), "disabled", Change::DisableUser(known(&login))),
+            Self::Enable(Login { login }) => (known(&login), "enabled", Change::EnableUser(known(&login))),
+            Self::Delete(Login { login }) => (known(&login), "deleted", Change::DeleteUser(known(&login))),
+            Self::Rename { login, new } => {
+                (new.clone(), "renamed", Change::UpdateUser(UserEdit { rename: Some(new), ..edit(&login) }))
+            }
+            Self::ResetTotp(Login { login }) => {
+                (known(&login), "second factor removed", Change::ResetTotp(known(&login)))
+            }
+            Self::Link { login, provider } => {
+                (known(&login), "linked", Change::UpdateUser(UserEdit { provider: Some(provider), ..edit(&login) }))
+            }
+        };
+
+        let actor = operator();
+        let outcome = directory.change(&actor, ChangeSet { version: None, changes: vec![change.clone()] }).await?;
+        if matches!(
+            change,
+            Change::EnableUser(_) | Change::ResetTotp(_) | Change::UpdateUser(UserEdit { password: Some(_), .. })
+        ) {
+            directory.lift_throttle(&actor, &login).await?;
+        }
+        hand_over(&directory).await;
+
+        say(&format!("{login}: {done}"))?;
+        for change in outcome.impact.users.values() {
+            for (sign, names) in
+                [('+', &change.gained), ('-', &change.lost)].into_iter().filter(|(_, names)| !names.is_empty())
+            {
+                say(&format!("  {sign} {}", names.join(", ")))?;
+            }
+        }
+        outcome.notes.iter().for_each(|text| note(text));
+        warn_of_surprises(&directory, &login, &change);
+        Ok(true)
+    }
+}
+
+/// Says so when a list names what does not exist, or a revoked permission is still held through a role.
+fn warn_of_surprises(directory: &Directory, login: &str, change: &Change) {
+    let snapshot = directory.snapshot();
+    let roles = snapshot.roles();
+    match change {
+        Change::Grant(ListEdit { permissions, .. })
+        | Change::CreateUser(UserEdit { permissions: Some(permissions), .. }) => {
+            for item in permissions {
+                let reason = match roles.problem(item) {
+                    Some(Problem::Unknown(Some(nearest))) => format!("did you mean {nearest:?}?"),
+                    Some(Problem::Unknown(None)) => "it is neither a role nor a right".into(),
+                    Some(Problem::Rejected(reason)) => reason,
+                    None => continue,
+                };
+                complain("warning", &format!("{item:?} grants nothing: {reason}"));
+            }
+        }
+        Change::Revoke(edit) => {
+            let list = snapshot.person(login).map(Person::list).unwrap_or_default();
+            for item in &edit.permissions {
+                let revoked = roles.resolve([item]);
+                if let Some(chain) = revoked
+                    .iter()
+                    .next()
+                    .and_then(|right| roles.chain(&list, right))
+                    .filter(|_| roles.resolve(&list).covers(&revoked))
+                {
+                    complain(
+                        "warning",
+                        &format!("{login} still has all that {item} grants, through {}", chain.join(" → ")),
+                    );
+                }
+            }
+        }
+        _ => {}
+    }
+}
+
+fn list_users(directory: &Directory, as_json: bool) -> Outcome {
+    let snapshot = directory.snapshot();
+    let people = snapshot.people();
+    if as_json {
+        say_json(&serde_json::json!({"users": people.into_iter().map(Person::describe).collect::<Vec<_>>()}))?;
+    } else {
+        let row = |person: Person<'_>| {
+            let account = person.account;
+            let last_login = account.last_login.map_or_else(|| "never".into(), rfc3339);
+            [
+                account.login.clone(),
+                account.status.name().into(),
+                account.provider.clone(),
+                last_login,
+                person.list().join(", "),
+            ]
+        };
+        say_table(
+            [["LOGIN", "STATUS", "PROVIDER", "LAST SIGN-IN", "PERMISSIONS"].map(String::from)]
+                .into_iter()
+                .chain(people.into_iter().map(row)),
+        )?;
+    }
+    Ok(true)
+}

@@ -1,0 +1,213 @@
+//! Settings of OpenID Connect and OAuth2 registrations.
+
+use std::collections::BTreeMap;
+use std::path::PathBuf;
+
+use rolecall_model::split_list;
+use secrecy::SecretString;
+use url::Url;
+
+use super::properties::{ConfigError, Properties};
+
+const REGISTRATIONS: &str = "rudder.auth.oauth2.provider.registrations";
+const WEB: [&str; 2] = ["http", "https"];
+
+/// How a registration learns who signed in.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Protocol {
+    /// From a signed ID token.
+    Oidc,
+    /// From the user-info endpoint alone.
+    OAuth2,
+}
+
+impl Protocol {
+    /// Its name in `rudder.auth.provider`.
+    pub const fn name(self) -> &'static str {
+        match self {
+            Self::Oidc => "oidc",
+            Self::OAuth2 => "oauth2",
+        }
+    }
+}
+
+/// The addresses of a provider, as configured or discovered.
+#[derive(Clone, Debug, Default)]
+pub struct Endpoints {
+    /// Where the browser signs in.
+    pub authorization: Option<Url>,
+    /// Where a code is exchanged.
+    pub token: Option<Url>,
+    /// Where claims are read.
+    pub user_info: Option<Url>,
+    /// Where the signing keys are.
+    pub keys: Option<Url>,
+    /// Where the browser signs out.
+    pub logout: Option<Url>,
+}
+
+/// One client at one provider.
+#[derive(Clone, Debug)]
+pub struct Registration {
+    /// The id in keys and URLs.
+    pub id: String,
+    /// OpenID Connect or plain OAuth2.
+    pub protocol: Protocol,
+    /// The name on the sign-in page.
+    pub name: String,
+    /// The sentence on the sign-in page.
+    pub message: String,
+    /// The client's id.
+    pub client_id: String,
+    /// The client's secret.
+    pub client_secret: SecretString,
+    /// Whether the secret goes in the request body rather than a header.
+    pub secret_in_body: bool,
+    /// The redirect URI, which may hold `{baseUrl}`.
+    pub redirect: String,
+    /// The issuer, exactly as tokens name it. Endpoints that are not set are discovered from it.
+    pub issuer: Option<String>,
+    /// The endpoints that are set.
+    pub endpoints: Endpoints,
+    /// Where the provider sends the browser after signing out.
+    pub after_logout: Option<Url>,
+    /// A PEM file of the authorities to trust in place of the system's.
+    pub ca_file: Option<PathBuf>,
+    /// The scopes to ask for.
+    pub scopes: Vec<String>,
+    /// The claim that holds the login.
+    pub login_claim: String,
+    /// Whether users outside the file get the roles of their claims.
+    pub provisioning: bool,
+    /// Set when a claim gives roles.
+    pub roles: Option<ClaimMapping>,
+    /// Set when a claim gives tenants.
+    pub tenants: Option<ClaimMapping>,
+}
+
+/// How the values of a claim become roles or tenants.
+#[derive(Clone, Debug)]
+pub struct ClaimMapping {
+    /// The claim's name, or a dotted path to it.
+    pub claim: String,
+    /// Whether the result replaces what the file says.
+    pub overrides: bool,
+    /// Whether values without a mapping are dropped.
+    pub restricted: bool,
+    /// Our names, by the provider's name.
+    pub names: BTreeMap<String, Vec<String>>,
+}
+
+impl Registration {
+    /// The id under which accounts belong to it: `oidc:<id>` or `oauth2:<id>`.
+    pub fn provider_id(&self) -> String {
+        format!("{}:{}", self.protocol.name(), self.id)
+    }
+
+    pub(super) fn parse_all(p: &Properties, providers: &[&str]) -> Result<Vec<Self>, ConfigError> {
+        let (oidc, oauth2) = (providers.contains(&"oidc"), providers.contains(&"oauth2"));
+        let mut registrations: Vec<Self> = Vec::new();
+        if !oidc && !oauth2 {
+            return Ok(registrations);
+        }
+        for id in split_list(p.text(REGISTRATIONS).unwrap_or_default()) {
+            if !id.bytes().all(|byte| byte.is_ascii_alphanumeric() || b"-_.".contains(&byte)) {
+                return Err(p.error(
+                    REGISTRATIONS,
+                    "the accepted values are ids of letters, digits, dots, hyphens and underscores",
+                ));
+            }
+            if !registrations.iter().any(|known| known.id == id) {
+                registrations.extend(Self::parse(p, id, oidc, oauth2)?);
+            }
+        }
+        if registrations.is_empty() {
+            p.warn(REGISTRATIONS, "no registration is usable, so nobody can sign in through oidc or oauth2");
+        }
+        Ok(registrations)
+    }
+
+    /// `None`, with a warning, when a required key is missing.
+    fn parse(p: &Properties, id: &str, oidc: bool, oauth2: bool) -> Result<Option<Self>, ConfigError> {
+        let key = |name: &str| format!("rudder.auth.oauth2.provider.{id}.{name}");
+        let own_key = |name: &str| format!("rolecall.auth.oauth2.provider.{id}.{name}");
+        let text = |name: &str| p.text(&key(name));
+
+        let scope = text("scope").unwrap_or(if oidc { "openid profile email" } else { "" });
+        let mut scopes: Vec<String> =
+            scope.split([',', ' ']).filter(|scope| !scope.is_empty()).map(String::from).collect();
+        let asks_openid = scopes.iter().any(|scope| scope == "openid");
+        let protocol = if oidc && (asks_openid || !oauth2) { Protocol::Oidc } else { Protocol::OAuth2 };
+        if protocol == Protocol::Oidc && !asks_openid {
+            scopes.insert(0, "openid".into());
+        }
+
+        p.url(&own_key("issuer"), WEB)?;
+        let issuer = p.text(&own_key("issuer"));
+        let mut required = vec!["client.id", "client.secret", "userNameAttributeName"];
+        if issuer.is_none() {
+            required.extend([
+                "uri.auth",
+                "uri.token",
+                if protocol == Protocol::Oidc { "uri.jwkSet" } else { "uri.userInfo" },
+            ]);
+        }
+        if let Some(missing) = required.into_iter().find(|name| text(name).is_none()) {
+            p.warn(&key(missing), &format!("this key is required, so the registration {id:?} is skipped"));
+            return Ok(None);
+        }
+
+        p.choice(&key("grantType"), &["authorization_code"])?;
+        let method = p.choice(&key("authMethod"), &["client_secret_basic", "basic", "client_secret_post", "post"])?;
+        let url = |name: &str| p.url(&key(name), WEB);
+        Ok(Some(Self {
+            id: id.into(),
+            protocol,
+            name: text("name").unwrap_or(id).into(),
+            message: text("ui.infoMessage").unwrap_or_default().into(),
+            client_id: p.required(&key("client.id"))?.into(),
+            client_secret: p.required(&key("client.secret"))?.into(),
+            secret_in_body: method.ends_with("post"),
+            redirect: text("client.redirect")
+                .unwrap_or("{baseUrl}/login/oauth2/code/{registrationId}")
+                .replace("{registrationId}", id),
+            issuer: issuer.map(String::from),
+            endpoints: Endpoints {
+                authorization: url("uri.auth")?,
+                token: url("uri.token")?,
+                user_info: url("uri.userInfo")?,
+                keys: url("uri.jwkSet")?,
+                logout: url("uri.logout")?,
+            },
+            after_logout: url("uri.logoutRedirect")?,
+            ca_file: p.text(&own_key("caFile")).map(PathBuf::from),
+            scopes,
+            login_claim: p.required(&key("userNameAttributeName"))?.into(),
+            provisioning: p.flag(&key("enableProvisioning"), false)?,
+            roles: ClaimMapping::parse(p, &key("roles"))?,
+            tenants: ClaimMapping::parse(p, &key("tenants"))?,
+        }))
+    }
+}
+
+impl ClaimMapping {
+    fn parse(p: &Properties, prefix: &str) -> Result<Option<Self>, ConfigError> {
+        let flag = |name: &str| p.flag(&format!("{prefix}.{name}"), false);
+        if !flag("enabled")? {
+            return Ok(None);
+        }
+        let mut names: BTreeMap<String, Vec<String>> = BTreeMap::new();
+        for (ours, theirs) in p.under(&format!("{prefix}.mapping.reverseEntitlements.")) {
+            names.entry(theirs.into()).or_default().push(ours.into());
+        }
+        for (theirs, ours) in p.under(&format!("{prefix}.mapping.entitlements.")) {
+            names.entry(theirs.into()).or_insert_with(|| split_list(ours).map(String::from).collect());
+        }
+        Ok(Some(Self {
+            claim: p.required(&format!("{prefix}.attribute"))?.into(),
+            overrides: flag("override")?,
+            restricted: flag("mapping.restricted")? | flag("mapping.enforced")?,
+            names,
+        }))
+    }
+}

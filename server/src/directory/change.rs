@@ -1,0 +1,179 @@
+//! The one path by which users and roles change: lock, re-read, check the version, splice, resolve, check the
+//! guards, write, record, publish.
+
+use std::collections::BTreeSet;
+use std::sync::Arc;
+
+use rolecall_model::wire::{Change, ChangeSet, NewPassword, Outcome, Secret, UserEdit};
+use tokio::task::block_in_place;
+
+use super::align::align;
+use super::draft::Draft;
+use super::edit::Edit;
+use super::ledger::Ledger;
+use super::review::Review;
+use super::undo::Reversal;
+use super::write::Commit;
+use super::{Actor, Caller, Directory, Error, Result, Via};
+use crate::users_file::changed_lines;
+
+/// Changes to roles each cost a parse of the file, and passwords each cost a hash.
+const MOST_SLOW_CHANGES: usize = 100;
+
+/// Stands in for a new password in a preview, which hashes nothing and stores nothing.
+const PREVIEW_HASH: &str = "$2b$12$.....................................................";
+
+impl Directory {
+    /// Applies a set of changes: all of them or none.
+    pub async fn change(&self, actor: &Actor, mut set: ChangeSet) -> Result<Outcome> {
+        let reversals = self.prepare(&mut set, false).await?;
+        self.edit(actor, |edit| apply(edit, &set, &reversals)).await
+    }
+
+    /// What [`Directory::change`] would do, with the lines of the file. What the guards would say is in the notes.
+    pub async fn preview(&self, caller: &Caller, mut set: ChangeSet) -> Result<Outcome> {
+        let reversals = self.prepare(&mut set, true).await?;
+        let ledger = Ledger::new(self.snapshot(), Actor::local(Via::Server, ""), self.clock.now());
+        block_in_place(|| {
+            let (mut edit, review) = self.work_out(ledger, None, |edit| apply(edit, &set, &reversals))?;
+            let refusal =
+                review.check(&edit.ledger, Some(caller.author()), &edit.addressed, &edit.renames, &self.config).err();
+            edit.notes.extend(refusal.map(|violation| format!("Saving will be refused: {violation}.")));
+            let Ledger { before, after, .. } = &edit.ledger;
+            let lines = changed_lines(&before.file.document, &after.file.document);
+            Ok(Outcome { version: before.state.version, impact: review.report(&edit.ledger), lines, notes: edit.notes })
+        })
+    }
+
+    /// Does the slow work that needs no lock: hashing passwords and reading old revisions.
+    async fn prepare(&self, set: &mut ChangeSet, is_preview: bool) -> Result<Vec<Reversal>> {
+        let is_slow = |change: &&Change| match change {
+            Change::CreateUser(user) | Change::UpdateUser(user) => {
+                user.rename.is_some() || matches!(user.password, Some(NewPassword::Clear(_)))
+            }
+            Change::CreateRole(_) | Change::UpdateRole(_) | Change::DeleteRole(_) | Change::AllowLegacyHashes(_) => {
+                true
+            }
+            _ => false,
+        };
+        if set.changes.iter().filter(is_slow).count() > MOST_SLOW_CHANGES {
+            return Err(Error::Invalid(format!(
+                "one set may hold at most {MOST_SLOW_CHANGES} new passwords, renames and changes to roles"
+            )));
+        }
+        let mut reversals = Vec::new();
+        for change in &mut set.changes {
+            match change {
+                Change::CreateUser(UserEdit { password: Some(password), .. })
+                | Change::UpdateUser(UserEdit { password: Some(password), .. }) => {
+                    if let NewPassword::Clear(clear) = password {
+                        self.scheme().check_new(&clear.0)?;
+                        *password = NewPassword::Hash(Secret(if is_preview {
+                            PREVIEW_HASH.into()
+                        } else {
+                            self.hash(&clear.0).await?
+                        }));
+                    }
+                }
+                Change::Undo(_) if !reversals.is_empty() => {
+                    return Err(Error::Invalid("one set may undo one revision".into()));
+                }
+                Change::Undo(number) => reversals.push(self.reversal(*number).await?),
+                _ => {}
+            }
+        }
+        Ok(reversals)
+    }
+
+    fn work_out<'a>(
+        &'a self,
+        ledger: Ledger,
+        caller: Option<&'a Caller>,
+        work: impl FnOnce(&mut Edit<'_>) -> Result<()>,
+    ) -> Result<(Edit<'a>, Review)> {
+        let mut edit = Edit {
+            draft: Draft::new(ledger.before.file.clone()),
+            ledger,
+            config: &self.config,
+            caller,
+            rests_on: None,
+            addressed: BTreeSet::new(),
+            renames: Vec::new(),
+            notes: Vec::new(),
+            title: None,
+            is_rehash: false,
+        };
+        work(&mut edit)?;
+        let file = edit.draft.settled()?;
+        if edit.ledger.before.state.revision == 0 || file.document.bytes() != edit.ledger.before.file.document.bytes() {
+            edit.ledger.after.file = file;
+        }
+        align(&mut edit.ledger, edit.is_rehash);
+        let review = Review::of(&edit.ledger);
+        Ok((edit, review))
+    }
+
+    /// Runs `work` on the latest state under the lock, and commits what it did if the guards allow it.
+    pub(super) async fn edit(&self, actor: &Actor, work: impl Fn(&mut Edit<'_>) -> Result<()>) -> Result<Outcome> {
+        const ATTEMPTS: usize = 5;
+        for _ in 0..ATTEMPTS {
+            let write = self.begin_with_file().await?;
+            let caller = self.recheck(actor)?;
+            let (ledger, outcome) = block_in_place(|| -> Result<_> {
+                let (edit, review) = self.work_out(write.ledger(actor), caller.as_ref(), &work)?;
+                let Edit { mut ledger, addressed, renames, notes, title, .. } = edit;
+                review.check(&ledger, caller.as_ref().map(Caller::author), &addressed, &renames, &self.config)?;
+                if !Arc::ptr_eq(&ledger.before.file, &ledger.after.file) {
+                    self.check_writable()?;
+                }
+                review.record(&mut ledger, renames, title);
+                let outcome =
+                    Outcome { version: ledger.version(), impact: review.report(&ledger), lines: Vec::new(), notes };
+                Ok((ledger, outcome))
+            })?;
+            if write.commit_with_file(ledger).await? == Commit::Done {
+                return Ok(outcome);
+            }
+        }
+        Err(Error::Conflict("the users file keeps changing on disk, so nothing was saved; try again".into()))
+    }
+
+    /// Why the users file cannot be written, if so.
+    pub fn obstacle(&self) -> Option<String> {
+        self.disk.as_ref().and_then(|disk| disk.users.obstacle()).or_else(|| self.snapshot().file.document.obstacle())
+    }
+
+    fn check_writable(&self) -> Result<()> {
+        if let Some(error) = &self.snapshot().file_error {
+            return Err(Error::BrokenFile(format!(
+                "nothing was saved, since the users file must be mended first: {error}"
+            )));
+        }
+        self.obstacle().map_or(Ok(()), |obstacle| Err(Error::ReadOnly(obstacle)))
+    }
+
+    /// Replaces a legacy `hash` attribute, as Rudder does when it starts.
+    pub(super) async fn migrate_root(&self) -> Result<()> {
+        if self.snapshot().file.document.migration().is_none() {
+            return Ok(());
+        }
+        let write = self.begin_with_file().await?;
+        self.check_writable()?;
+        // No guard applies: this is what the file means on a Rudder server too.
+        let (Edit { mut ledger, .. }, review) =
+            self.work_out(write.ledger(&Actor::local(Via::Server, "")), None, |edit| {
+                let file = edit.draft.settled()?;
+                file.document
+                    .migration()
+                    .inspect(|&allowed| edit.draft.editor.allow_legacy_hashes(&file.document, allowed));
+                Ok(())
+            })?;
+        review.record(&mut ledger, Vec::new(), Some("migrate the hash attribute".into()));
+        write.commit_with_file(ledger).await.map(drop)
+    }
+}
+
+fn apply(edit: &mut Edit<'_>, set: &ChangeSet, reversals: &[Reversal]) -> Result<()> {
+    edit.rests_on = set.version;
+    set.changes.iter().try_for_each(|change| edit.apply(change, reversals))
+}

@@ -1,0 +1,85 @@
+//! The clean-up job of `rudder.users.cleanup.*`.
+
+use chrono::{Local, TimeZone};
+use rolecall_model::wire::{Millis, Status};
+use tokio::task::block_in_place;
+
+use super::ledger::Ledger;
+use super::review::Review;
+use super::{Actor, Directory, Result, Via};
+use crate::config::CleanupConfig;
+use crate::store::Account;
+
+/// Inactivity counts from the latest sign-in, or from when the account was last made active if that is later.
+fn last_active(account: &Account) -> Millis {
+    let activated =
+        account.history.iter().rfind(|step| step.status == Status::Active).map_or(account.created, |step| step.at);
+    account.last_login.unwrap_or(activated).max(activated)
+}
+
+fn clean(ledger: &mut Ledger, config: &CleanupConfig) {
+    let (before, now) = (ledger.before.clone(), ledger.now);
+    let is_past = |since: Millis, delay: Option<Millis>| delay.is_some_and(|delay| now - since > delay);
+    for person in before.people() {
+        let is_inactive_for = |delay| is_past(last_active(person.account), delay);
+        let is_administration =
+            person.rights().touches_administration() || person.file_rights().touches_administration();
+        match (person.entry(), person.account.status) {
+            (Some(_), Status::Active) if !is_administration && is_inactive_for(config.disable_after) => {
+                ledger.set_status(person.login(), Status::Disabled, "no sign-in for too long");
+            }
+            (None, Status::Disabled) if is_inactive_for(config.delete_after) => {
+                ledger.set_status(person.login(), Status::Deleted, "disabled, and no sign-in for too long");
+            }
+            _ => {}
+        }
+    }
+    Review::of(ledger).record(ledger, Vec::new(), None);
+    for account in before.accounts().filter(|account| account.status == Status::Deleted) {
+        if is_past(account.history.last().map_or(account.created, |step| step.at), config.purge_after) {
+            ledger.purge(&account.login);
+            ledger.audit("user.purge", &account.login, String::new());
+        }
+    }
+    for session in ledger.open_sessions(|session| is_past(session.started, config.sessions_after)) {
+        ledger.end_session(session, "too old");
+    }
+}
+
+impl Directory {
+    fn is_cleanup_due(&self) -> bool {
+        let last = Local.timestamp_millis_opt(self.snapshot().state.cleaned).single();
+        let next = self
+            .config
+            .cleanup
+            .schedule
+            .as_ref()
+            .zip(last)
+            .and_then(|(schedule, last)| schedule.find_next_occurrence(&last, false).ok());
+        next.is_some_and(|next| next.timestamp_millis() <= self.clock.now())
+    }
+
+    /// Runs the clean-up if its time has come since the last run by any replica. Returns whether it ran.
+    pub async fn clean_up_if_due(&self) -> Result<bool> {
+        if !self.is_cleanup_due() {
+            return Ok(false);
+        }
+        let mut write = self.begin().await?;
+        let mut ledger = write.ledger(&Actor::local(Via::Server, "clean-up"));
+        // While the file is broken, nobody knows for sure who is an administrator.
+        if !self.is_cleanup_due() || ledger.before.file_error.is_some() {
+            return Ok(false);
+        }
+        let (config, now) = (&self.config.cleanup, ledger.now);
+        // The schedule of a new installation starts now.
+        let runs = ledger.before.state.cleaned > 0;
+        if runs {
+            block_in_place(|| clean(&mut ledger, config));
+            let cutoff = |delay: Option<Millis>| delay.map_or(Millis::MIN, |delay| now - delay);
+            write.sql.purge(cutoff(config.sessions_after), cutoff(config.audit_after)).await?;
+        }
+        ledger.batch.cleaned = Some(now);
+        write.commit(ledger).await?;
+        Ok(runs)
+    }
+}

@@ -1,0 +1,148 @@
+//! Which account an identity from an external provider may enter.
+//!
+//! An account belongs to one provider. One of the file passes to the first external provider that signs its user
+//! in, except that OIDC and OAuth2, where people often choose their own name, never take one that has a password.
+
+use rolecall_model::wire::Status;
+use rolecall_model::{Delta, validate_login};
+
+use super::ledger::Ledger;
+use super::sign_in::{Proof, SignedIn};
+use super::snapshot::Snapshot;
+use super::{Actor, Directory, Error, Result};
+use crate::auth::throttle::Client;
+use crate::auth::{Flow, Identity, OAuthClient, loose_form};
+use crate::config::{Config, FILE_PROVIDER, LDAP_PROVIDER};
+use crate::store::Account;
+use crate::users_file::StoredHash;
+
+/// The login that `identity` signs in as, or why it may not.
+fn resolve(snapshot: &Snapshot, identity: &Identity, config: &Config) -> std::result::Result<String, String> {
+    let Identity { provider, logins, subject, .. } = identity;
+    let loose: Vec<String> = logins.iter().map(|login| loose_form(login)).collect();
+    if config.root.as_ref().is_some_and(|root| loose.contains(&loose_form(&root.login))) {
+        return Err("that login is the root admin's".into());
+    }
+    let is_same_person = |account: &Account| account.provider == *provider && account.subject.as_ref() == Some(subject);
+    let known: Vec<_> = logins.iter().filter_map(|login| snapshot.find(login)).collect();
+    let person = known.iter().copied().max_by_key(|person| (is_same_person(person.account), person.entry().is_some()));
+
+    // A disabled or deleted account also stops its other spellings, and its owner under a new name. The exception is
+    // a user who is declared under another spelling: that is an administrator's own doing.
+    let is_declared = person.is_some_and(|person| person.entry().is_some());
+    let stops = |account: &&Account| match account.status {
+        Status::Active => false,
+        Status::Disabled if is_same_person(account) || known.iter().any(|person| person.login() == account.login) => {
+            true
+        }
+        _ => !is_declared && (is_same_person(account) || loose.contains(&loose_form(&account.login))),
+    };
+    if let Some(account) = snapshot.accounts().find(stops) {
+        return Err(format!("the account {:?} is {}", account.login, account.status.name()));
+    }
+
+    let Some(person) = person else {
+        let login = logins.first().map_or("", String::as_str);
+        validate_login(login).map_err(|error| format!("the provider's name for them cannot be a login: {error}"))?;
+        if snapshot.file.policy.declaration(login).is_some() || snapshot.account(login).is_some() {
+            return Err("the users file ignores that login; `rolecall check` tells why".into());
+        }
+        return Ok(login.into());
+    };
+    let account = person.account;
+    let has_password = config.providers.contains(&FILE_PROVIDER) && StoredHash::of(person.password()).is_hash();
+    let link = || {
+        format!(
+            "if they are the same person, link the account to {provider} in the console or with `rolecall user link`"
+        )
+    };
+    if account.provider == *provider {
+        // A DN changes when its owner moves; an OIDC subject never does.
+        if provider != LDAP_PROVIDER && account.subject.as_ref().is_some_and(|known| known != subject) {
+            return Err(format!("the account belongs to another subject of {provider}; {}", link()));
+        }
+    } else if account.provider != FILE_PROVIDER || (has_password && provider != LDAP_PROVIDER) {
+        return Err(format!("the account belongs to the provider {}; {}", account.provider, link()));
+    }
+    Ok(account.login.clone())
+}
+
+/// Creates or updates the account of `identity`, and returns its login.
+pub(super) fn admit(ledger: &mut Ledger, identity: &Identity, config: &Config) -> std::result::Result<String, String> {
+    let before = ledger.before.clone();
+    let login = resolve(&before, identity, config)?;
+    let provider = &identity.provider;
+    ledger.admit(&login, &format!("signed in through {provider}"));
+    let takes_roles = identity.provisions || before.file.user(&login).is_some();
+    let short = |text: &Option<String>| text.clone().filter(|text| text.len() <= 256);
+    ledger.update(&login, |account| {
+        account.provider.clone_from(provider);
+        account.subject = Some(identity.subject.clone());
+        account.provided = identity.provided.clone().filter(|_| takes_roles);
+        account.info.name = account.info.name.take().or_else(|| short(&identity.info.name));
+        account.info.email = account.info.email.take().or_else(|| short(&identity.info.email));
+    });
+
+    let rights = |snapshot: &Snapshot| snapshot.person(&login).map(|person| person.rights()).unwrap_or_default();
+    let delta = Delta::between(&rights(&before), &rights(&ledger.after));
+    let is_new = before.account(&login).is_none();
+    if is_new || !delta.is_empty() {
+        let action = if is_new { "user.create" } else { "user.rights" };
+        ledger.audit_rights(action, &login, format!("through {provider}"), delta.named(before.roles().catalog()));
+    }
+    Ok(login)
+}
+
+impl Directory {
+    /// The login that `identity` would sign in as, or why it would be refused. Changes nothing.
+    pub fn account_for(&self, identity: &Identity) -> std::result::Result<String, String> {
+        resolve(&self.snapshot(), identity, &self.config)
+    }
+
+    /// Finishes a sign-in through OIDC or OAuth2 with the code that the browser brought back.
+    pub async fn sign_in_with_code(
+        &self,
+        oauth: &OAuthClient,
+        flow: &Flow,
+        code: &str,
+        client: &Client,
+    ) -> Result<SignedIn> {
+        let _place = self.admission.place()?;
+        let limits = [crate::auth::throttle::address_limit(client)];
+        self.check_limits(&limits).await?;
+        let provider = oauth.registration.provider_id();
+        let (subject, reason, shown) = match oauth.finish(flow, code, self.snapshot().roles(), self.clock.now()).await {
+            Err(error) => {
+                self.providers.note_answer(&provider, Some(error.to_string()));
+                (
+                    String::new(),
+                    error.to_string(),
+                    "the provider's answer could not be accepted; the server's log tells why",
+                )
+            }
+            Ok(identity) => {
+                self.providers.note_answer(&provider, identity.warning.clone());
+                let subject = identity.logins.concat().chars().take(rolecall_model::MAX_LOGIN_BYTES).collect();
+                match self.open_session(&Proof::External(identity.into()), client, None).await? {
+                    Ok(signed_in) => return Ok(signed_in),
+                    Err(reason) => (
+                        subject,
+                        reason,
+                        "this account cannot sign in here; an administrator can see why in the audit log",
+                    ),
+                }
+            }
+        };
+        let actor = Actor::visitor("", client.address);
+        self.record_failure(
+            self.begin().await?,
+            &actor,
+            "login.failure",
+            &subject,
+            format!("{provider}: {reason}"),
+            &limits,
+        )
+        .await?;
+        Err(Error::Unauthenticated(shown))
+    }
+}

@@ -1,0 +1,120 @@
+//! Taking in the users file as it is on disk.
+
+use std::io::ErrorKind;
+use std::sync::Arc;
+
+use rolecall_model::Severity;
+use tokio::task::block_in_place;
+
+use super::align::align;
+use super::review::Review;
+use super::snapshot::Snapshot;
+use super::write::Write;
+use super::{Actor, Directory, Error, Result, Via};
+use crate::users_file::UsersFile;
+
+/// What the disk holds, compared with the latest revision.
+enum OnDisk {
+    Same,
+    Edited(Arc<UsersFile>),
+    Broken(String),
+}
+
+impl Directory {
+    /// Takes in an edit made on disk. If the file cannot be read, the last good state stays in force.
+    pub async fn reload(&self) -> Result<()> {
+        if let Err(error) = self.begin_with_file().await {
+            // Even with the database down, a user who was taken out of the file must stop getting in.
+            let _writer = self.writer.lock().await;
+            if let OnDisk::Edited(file) = self.look_on_disk() {
+                self.snapshot.store(Snapshot { file, file_error: None, ..Snapshot::clone(&self.snapshot()) }.into());
+            }
+            return Err(error);
+        }
+        self.snapshot().file_error.as_ref().map_or(Ok(()), |error| Err(Error::BrokenFile(error.to_string())))
+    }
+
+    /// Starts a write, once any edit made on disk is recorded as a revision of its own.
+    pub(super) async fn begin_with_file(&self) -> Result<Write<'_>> {
+        const ATTEMPTS: usize = 20;
+        for _ in 0..ATTEMPTS {
+            let write = self.begin().await?;
+            let file_error: Option<Arc<str>> = match self.look_on_disk() {
+                OnDisk::Same => None,
+                OnDisk::Broken(error) => Some(error.into()),
+                OnDisk::Edited(file) => {
+                    self.record_edit(write, file).await?;
+                    continue;
+                }
+            };
+            let snapshot = self.snapshot();
+            if file_error != snapshot.file_error
+                || (file_error.is_none() && !Arc::ptr_eq(&snapshot.file, &snapshot.recorded))
+            {
+                match &file_error {
+                    Some(error) => tracing::error!(
+                        error = &**error,
+                        "the users file cannot be read; the last good state stays in force"
+                    ),
+                    None => tracing::info!("the users file is readable again"),
+                }
+                let file = if file_error.is_none() { &snapshot.recorded } else { &snapshot.file }.clone();
+                self.snapshot.store(Snapshot { file, file_error, ..Snapshot::clone(&snapshot) }.into());
+            }
+            return Ok(write);
+        }
+        Err(Error::Conflict("the users file keeps changing on disk; try again".into()))
+    }
+
+    fn look_on_disk(&self) -> OnDisk {
+        let Some(disk) = &self.disk else { return OnDisk::Same };
+        let snapshot = self.snapshot();
+        let is_new = snapshot.state.revision == 0;
+        let broken = |error: &dyn std::fmt::Display| OnDisk::Broken(format!("{}: {error}", disk.users.0.display()));
+        block_in_place(|| match disk.users.read() {
+            Ok(bytes) if !is_new && bytes == *snapshot.recorded.document.bytes() => OnDisk::Same,
+            Ok(bytes) => snapshot
+                .recorded
+                .followed_by(bytes)
+                .map_or_else(|error| broken(&error), |file| OnDisk::Edited(file.into())),
+            Err(error) if error.kind() == ErrorKind::NotFound && is_new => OnDisk::Same,
+            Err(error) if error.kind() == ErrorKind::NotFound => broken(
+                &"the file is missing; name the right one with --users, or write the last revision back with `rolecall export`",
+            ),
+            Err(error) => broken(&error),
+        })
+    }
+
+    async fn record_edit(&self, write: Write<'_>, file: Arc<UsersFile>) -> Result<()> {
+        let mut ledger = write.ledger(&Actor::local(Via::File, ""));
+        ledger.before = Snapshot { file: ledger.before.recorded.clone(), ..Snapshot::clone(&ledger.before) }.into();
+        (ledger.after.file, ledger.after.file_error) = (file, None);
+        block_in_place(|| {
+            align(&mut ledger, false);
+            Review::of(&ledger).record(&mut ledger, Vec::new(), None);
+        });
+        write.commit(ledger).await?;
+        self.has_unlogged_file.store(true, std::sync::atomic::Ordering::Relaxed);
+        Ok(())
+    }
+
+    /// Logs what `rolecall check` finds in the file in force.
+    pub(super) fn log_diagnostics(&self) {
+        const MOST_LINES: usize = 20;
+        let snapshot = self.snapshot();
+        let report = block_in_place(|| snapshot.file.report());
+        let found =
+            report.found.iter().map(|located| &located.diagnostic).filter(|found| found.severity != Severity::Note);
+        for found in found.clone().take(MOST_LINES) {
+            tracing::warn!(line = found.line, code = found.code, "users file: {}", found.message);
+        }
+        if found.count() > MOST_LINES {
+            tracing::warn!("users file: `rolecall check` lists more");
+        }
+    }
+
+    /// Whether the users file has gone from where it once was.
+    pub fn has_lost_its_file(&self) -> bool {
+        self.snapshot().state.revision > 0 && self.disk.as_ref().is_some_and(|disk| !disk.users.0.exists())
+    }
+}

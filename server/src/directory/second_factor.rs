@@ -1,0 +1,106 @@
+//! Enrolling a second factor, and giving its code.
+//!
+//! A session owes a code when its user has a second factor, or everyone must have one, and it has not given one.
+//! A right code replaces the session by a new one that has.
+
+use rolecall_model::Right;
+use rolecall_model::wire::Secret;
+
+use super::sign_in::note_sign_in;
+use super::{Caller, Directory, Error, Result};
+use crate::auth::secret;
+use crate::auth::throttle::{self, Client};
+use crate::auth::totp::{self, Enrolment};
+use crate::store::{Digest, Session};
+
+/// The result of a right code.
+pub struct CodeAccepted {
+    /// The value of the new session's cookie.
+    pub cookie: Secret,
+    /// After an enrolment, the recovery codes, shown this once.
+    pub recovery_codes: Vec<String>,
+}
+
+fn session_of(caller: &Caller) -> Result<&Session> {
+    let session = caller.session().filter(|_| caller.person().is_some());
+    session
+        .ok_or_else(|| Error::Forbidden("a second factor is for the session of a user; the root admin has none".into()))
+}
+
+impl Directory {
+    /// The secret for the caller to put in their app. It stays the same for the session, and counts once confirmed.
+    pub async fn begin_enrolment(&self, caller: &Caller, client: &Client) -> Result<Enrolment> {
+        let session = session_of(caller)?;
+        if caller.person().is_some_and(|person| person.account.totp.is_some()) {
+            return Err(Error::Exists(
+                "this account already has a second factor; an administrator can reset it".into(),
+            ));
+        }
+        if !caller.owes_code {
+            caller.require_any(&[Right::USER_ACCOUNT_EDIT])?;
+        }
+        let secret = match &session.enrolling {
+            Some(secret) => secret.clone(),
+            None => {
+                self.record(&caller.actor(client.address), |ledger| {
+                    let mut session =
+                        ledger.open_sessions(|open| open.id == session.id).pop().ok_or(Error::NOT_SIGNED_IN)?;
+                    let secret = session.enrolling.get_or_insert_with(totp::new_secret).clone();
+                    ledger.put_session(session);
+                    Ok(secret)
+                })
+                .await?
+            }
+        };
+        totp::enrolment(&secret, &session.login)
+            .ok_or_else(|| Error::Invalid("this login does not fit in a QR code".into()))
+    }
+
+    /// Checks a code or a recovery code. For someone who is enrolling, a right code completes the enrolment.
+    pub async fn submit_code(&self, caller: &Caller, code: &str, client: &Client) -> Result<CodeAccepted> {
+        let actor = caller.actor(client.address);
+        let limits = [throttle::code_limit(&session_of(caller)?.login)];
+        let _turn = self.admission.enter(&actor.login).await?;
+        self.check_limits(&limits).await?;
+
+        // The lock makes sure that two requests, even on two replicas, cannot spend one code.
+        let mut write = self.begin().await?;
+        let caller = self.recheck(&actor)?.ok_or(Error::NOT_SIGNED_IN)?;
+        let session = session_of(&caller)?;
+        let mut ledger = write.ledger(&actor);
+        let enrolled = caller.person().and_then(|person| person.account.totp.as_ref());
+        let accepted = match (enrolled, &session.enrolling) {
+            (Some(enrolled), _) => totp::spend(enrolled, code, ledger.now).map(|spent| (spent, Vec::new())),
+            (None, Some(secret)) => totp::confirm(secret, code, ledger.now),
+            (None, None) => return Err(Error::Conflict("there is no second factor to check a code against".into())),
+        };
+        let Some((totp, recovery_codes)) = accepted else {
+            self.record_failure(write, &actor, "login.failure", &session.login, "wrong or used code".into(), &limits)
+                .await?;
+            return Err(Error::Forbidden("that code is wrong, or was already used".into()));
+        };
+
+        match enrolled {
+            None => ledger.audit("totp.enrol", &session.login, String::new()),
+            Some(old) if old.recovery != totp.recovery => {
+                ledger.audit("totp.recovery", &session.login, format!("{} codes left", totp.recovery.len()))
+            }
+            Some(_) => {}
+        }
+        ledger.update(&session.login, |account| account.totp = Some(totp));
+        if caller.owes_code {
+            note_sign_in(&mut ledger, session, client);
+        }
+        let cookie = secret::random();
+        ledger.put_session(Session {
+            id: Digest::of(&cookie),
+            second_factor: true,
+            enrolling: None,
+            ..session.clone()
+        });
+        ledger.end_session(session.clone(), "replaced after its code");
+        write.sql.forget_counters(&limits[0].id).await?;
+        write.commit(ledger).await?;
+        Ok(CodeAccepted { cookie: Secret(cookie), recovery_codes })
+    }
+}

@@ -1,0 +1,115 @@
+//! Listing and ending sessions.
+
+use std::net::IpAddr;
+
+use rolecall_model::guards::{self, Effect};
+use rolecall_model::{Rights, wire};
+
+use super::{Actor, Caller, Credential, Directory, Error, Result, Via};
+use crate::config::ROOT_PROVIDER;
+use crate::store::Session;
+
+/// The root admin and a user of the file may have the same login.
+fn is_of(session: &Session, login: &str, is_root: bool) -> bool {
+    session.login == login && (session.provider == ROOT_PROVIDER) == is_root
+}
+
+impl Directory {
+    /// The open sessions of a user, or without a login those of the caller, newest first.
+    pub fn sessions(&self, caller: &Caller, login: Option<&str>) -> Vec<wire::Session> {
+        let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
+        let now = self.clock.now();
+        let open = caller
+            .snapshot
+            .sessions
+            .values()
+            .filter(|live| is_of(&live.record, login, is_root) && !self.has_expired(live, now));
+        let mut sessions: Vec<_> = open
+            .map(|live| wire::Session {
+                id: live.record.id.short(),
+                login: live.record.login.clone(),
+                provider: live.record.provider.clone(),
+                address: live.record.address.clone(),
+                started: live.record.started,
+                last_seen: live.used(),
+                current: caller.credential == Credential::Session(live.record.id),
+            })
+            .collect();
+        sessions.sort_by_key(|session| -session.started);
+        sessions
+    }
+
+    /// Ends the session `id` of a user, or without a login one of the caller's own.
+    pub async fn end_session(&self, caller: &Caller, actor: &Actor, login: Option<&str>, id: &str) -> Result<()> {
+        if let Some(login) = login {
+            check_not_above(caller, login)?;
+        }
+        let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
+        self.record(actor, |ledger| {
+            let session =
+                ledger.open_sessions(|session| is_of(session, login, is_root) && session.id.short() == id).pop();
+            let session = session.ok_or_else(|| Error::NotFound(format!("{login:?} has no open session {id:?}")))?;
+            let is_own = caller.credential == Credential::Session(session.id);
+            ledger.audit(
+                if is_own { "logout" } else { "session.end" },
+                login,
+                format!("opened from {}", session.address),
+            );
+            ledger.end_session(session, if is_own { "signed out" } else { "ended" });
+            Ok(())
+        })
+        .await
+    }
+
+    /// Ends the session that the caller presented.
+    pub async fn sign_out(&self, caller: &Caller, address: IpAddr) -> Result<()> {
+        let Some(session) = caller.session() else { return Ok(()) };
+        self.end_session(caller, &caller.actor(address), None, &session.id.short()).await
+    }
+
+    /// Stores when sessions and tokens were last used, and ends the sessions that have expired.
+    pub async fn store_activity(&self) -> Result<()> {
+        // Another replica may have seen a use that it has not stored yet.
+        let cutoff = self.clock.now() - 2 * self.activity_period();
+        let snapshot = self.snapshot();
+        let has_news =
+            snapshot.sessions.values().any(|live| live.used() > live.stored_use || self.has_expired(live, cutoff))
+                || snapshot.tokens.values().any(|live| live.used() > live.stored_use);
+        if !has_news {
+            return Ok(());
+        }
+        self.record(&Actor::local(Via::Server, ""), |ledger| {
+            let before = ledger.before.clone();
+            for live in before.sessions.values() {
+                if self.has_expired(live, cutoff) {
+                    ledger.end_session(live.record.clone(), "expired");
+                } else if live.used() > live.stored_use {
+                    ledger.put_session(live.record.clone());
+                }
+            }
+            before
+                .tokens
+                .values()
+                .filter(|live| live.used() > live.stored_use)
+                .for_each(|live| ledger.put_token(live.record.clone()));
+            Ok(())
+        })
+        .await
+    }
+
+    /// How often [`Directory::store_activity`] runs.
+    pub(super) fn activity_period(&self) -> wire::Millis {
+        self.config.idle_timeout.map_or(wire::Millis::MAX, |idle| idle / 4).clamp(100, 15 * crate::clock::SECOND)
+    }
+}
+
+/// Refuses a caller who is no administrator and would act on one.
+pub(super) fn check_not_above(caller: &Caller, login: &str) -> Result<()> {
+    let person = caller.snapshot.person(login).ok_or_else(|| Error::no_user(login))?;
+    let mut rights: Rights = person.file_rights();
+    if !rights.is_administrator() {
+        rights = person.rights();
+    }
+    let effect = Effect { login, before: rights.clone(), after: rights, addressed: true, opens: false };
+    Ok(guards::check_effect(caller.author(), &effect)?)
+}

@@ -1,0 +1,145 @@
+//! Personal API tokens.
+
+use rolecall_model::wire::{self, IssuedToken, NewToken, Secret};
+use rolecall_model::{Right, validate_login};
+
+use super::edit::clean_list;
+use super::sessions::check_not_above;
+use super::snapshot::{Live, Snapshot};
+use super::{Actor, Caller, Directory, Error, Result};
+use crate::auth::secret;
+use crate::store::{Digest, Token};
+
+const MOST_TOKENS_OF_A_USER: usize = 100;
+
+fn describe(live: &Live<Token>) -> wire::Token {
+    let Token { id, name, permissions, created, expires, .. } = live.record.clone();
+    wire::Token {
+        id: id.short(),
+        name,
+        permissions,
+        created,
+        expires,
+        last_used: Some(live.used()).filter(|&used| used > 0),
+    }
+}
+
+impl Snapshot {
+    /// The tokens of a user, oldest first.
+    pub fn tokens_of(&self, login: &str) -> Vec<wire::Token> {
+        let mut tokens: Vec<_> = self.tokens.values().filter(|live| live.record.login == login).map(describe).collect();
+        tokens.sort_by(|a, b| (a.created, &a.name).cmp(&(b.created, &b.name)));
+        tokens
+    }
+}
+
+impl Caller {
+    /// The caller's tokens. The root admin has none, even if a user has the same login.
+    pub fn own_tokens(&self) -> Vec<wire::Token> {
+        self.person().map(|owner| self.snapshot.tokens_of(owner.login())).unwrap_or_default()
+    }
+}
+
+/// A token that makes another passes on its own limits.
+fn inherit(caller: &Caller, mut request: NewToken) -> Result<NewToken> {
+    let Some(parent) = caller.token() else { return Ok(request) };
+    request.expires = request.expires.into_iter().chain(parent.expires).min();
+    if let Some(inherited) = &parent.permissions {
+        let roles = caller.snapshot.roles();
+        match &request.permissions {
+            None => request.permissions = Some(inherited.clone()),
+            // A custom role could grow later, unless the parent has it too.
+            Some(list) => {
+                let is_fixed = |item: &&String| {
+                    !matches!(roles.meaning(item), Some(rolecall_model::Meaning::Custom(_))) || inherited.contains(item)
+                };
+                if !roles.resolve(inherited).covers(&roles.resolve(list)) || !list.iter().all(|item| is_fixed(&item)) {
+                    return Err(Error::Forbidden("a token cannot make a token with more rights than it has".into()));
+                }
+            }
+        }
+    }
+    Ok(request)
+}
+
+impl Directory {
+    /// Whether the caller's provider allows personal tokens.
+    pub fn allows_tokens_for(&self, caller: &Caller) -> bool {
+        caller.person().is_some_and(|owner| self.may_have_tokens(owner, caller.identity().1))
+    }
+
+    /// Makes a token for `login`. With `replaces`, one of the same name is revoked; otherwise it is an error.
+    pub async fn create_token(
+        &self,
+        actor: &Actor,
+        login: &str,
+        mut request: NewToken,
+        replaces: bool,
+    ) -> Result<IssuedToken> {
+        validate_login(&request.name)
+            .map_err(|error| Error::Invalid(format!("the name of the token is not valid: {error}")))?;
+        request.permissions = request.permissions.as_deref().map(clean_list).transpose()?;
+        let secret = secret::new_token();
+        self.record(actor, |ledger| {
+            let before = ledger.before.clone();
+            let roles = before.roles();
+            if let Some(item) = request.permissions.iter().flatten().find(|item| roles.problem(item).is_some()) {
+                let hint = roles.nearest(item).map(|name| format!("; did you mean {name:?}?")).unwrap_or_default();
+                return Err(Error::Invalid(format!("{item:?} is neither a role in force nor a right{hint}")));
+            }
+            let caller = self.recheck(actor)?;
+            if let Some(caller) = &caller {
+                caller.require_any(&[Right::USER_ACCOUNT_WRITE])?;
+                caller.person().ok_or_else(|| Error::Forbidden("the root admin cannot have tokens".into()))?;
+                request = inherit(caller, request)?;
+            }
+            let owner = before.person(login).ok_or_else(|| Error::no_user(login))?;
+            let provider = caller.as_ref().map_or(owner.account.provider.as_str(), |caller| caller.identity().1);
+            if !self.may_have_tokens(owner, provider) {
+                return Err(Error::Forbidden(format!(
+                    "rudder.auth.userRestToken forbids tokens for users of {}",
+                    owner.account.provider
+                )));
+            }
+            if request.expires.is_some_and(|expires| expires <= ledger.now) {
+                return Err(Error::Invalid("the token would already have expired".into()));
+            }
+
+            let others = ledger.live_tokens(|token| token.login == login);
+            match others.iter().find(|token| token.name == request.name) {
+                Some(namesake) if replaces => ledger.revoke_token(namesake.clone()),
+                Some(_) => return Err(Error::Exists(format!("there is already a token called {:?}", request.name))),
+                None if others.len() >= MOST_TOKENS_OF_A_USER => {
+                    return Err(Error::Conflict(format!(
+                        "a user may have at most {MOST_TOKENS_OF_A_USER} tokens; revoke one first"
+                    )));
+                }
+                None => {}
+            }
+            let NewToken { name, permissions, expires } = request;
+            let id = Digest::of(&secret);
+            let scope = permissions.as_ref().map_or_else(|| "all the owner's".into(), |list| list.join(", "));
+            ledger.audit("token.create", login, format!("{name} ({}); permissions: {scope}", id.short()));
+            let (login, provider, created) = (login.into(), provider.into(), ledger.now);
+            ledger.put_token(Token { id, login, provider, name, permissions, created, expires, revoked: None });
+            let token = ledger.after.tokens.get(&id).map(describe).ok_or(Error::Busy)?;
+            Ok(IssuedToken { secret: Secret(secret), token })
+        })
+        .await
+    }
+
+    /// Revokes the token of `login` that has this id or name.
+    pub async fn revoke_token(&self, actor: &Actor, login: &str, which: &str) -> Result<()> {
+        self.record(actor, |ledger| {
+            if let Some(caller) = self.recheck(actor)?.filter(|caller| caller.login() != login) {
+                check_not_above(&caller, login)?;
+            }
+            let token = ledger
+                .live_tokens(|token| token.login == login && (token.id.short() == which || token.name == which))
+                .pop();
+            ledger.revoke_token(token.ok_or_else(|| Error::NotFound(format!("{login:?} has no such token")))?);
+            Ok(())
+        })
+        .await
+    }
+}

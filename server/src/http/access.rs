@@ -1,0 +1,135 @@
+//! Who may call a route. A handler gets at users only through [`Access`], whose type names the right it checked.
+
+use std::marker::PhantomData;
+
+use axum::extract::FromRequestParts;
+use axum::http::request::Parts;
+use axum::http::{HeaderMap, header};
+use rolecall_model::Right;
+
+use super::cookies::Cookie;
+use super::error::ApiError;
+use super::origin::Origin;
+use super::{App, Result};
+use crate::auth::secret::TOKEN_PREFIX;
+use crate::directory::{self, Actor, Caller, Credential, Directory, Error};
+use crate::store::Digest;
+
+/// The credentials that a route takes.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub(super) enum Accepts {
+    #[default]
+    Either,
+    Token,
+    Session,
+    /// A session, on a request that lacks `X-Requested-With`.
+    Nothing,
+}
+
+/// The token of a request. A bearer token without our prefix belongs to the application behind the gate.
+fn token(headers: &HeaderMap) -> Option<&[u8]> {
+    let bearer = || {
+        let (scheme, token) = headers.get(header::AUTHORIZATION)?.as_bytes().split_at_checked("Bearer ".len())?;
+        Some(token.trim_ascii())
+            .filter(|token| scheme.eq_ignore_ascii_case(b"Bearer ") && token.starts_with(TOKEN_PREFIX.as_bytes()))
+    };
+    headers.get("x-api-token").map(|token| token.as_bytes()).or_else(bearer)
+}
+
+/// The caller of a request, who may still owe a code. A token, even a wrong one, outranks a cookie.
+pub(super) async fn identify(
+    directory: &Directory,
+    headers: &HeaderMap,
+    accepts: Accepts,
+) -> directory::Result<Caller> {
+    match (accepts, token(headers)) {
+        (Accepts::Nothing, _) => Err(Error::Unauthenticated("send the header X-Requested-With: XMLHttpRequest")),
+        (Accepts::Either | Accepts::Token, Some(token)) => {
+            directory.identify(Credential::Token(Digest::of(token))).await
+        }
+        (Accepts::Token, None) => Err(Error::Unauthenticated("send a token in the header X-API-Token")),
+        _ => {
+            for cookie in Cookie::Session.values(headers) {
+                match directory.identify(Credential::Session(Digest::of(cookie))).await {
+                    Err(Error::Unauthenticated(_)) => {}
+                    found => return found,
+                }
+            }
+            Err(Error::NOT_SIGNED_IN)
+        }
+    }
+}
+
+pub(super) const OWES_CODE: Error = Error::Unauthenticated("this session has yet to give its second factor");
+
+/// What a route asks of its caller.
+pub(super) trait Need {
+    /// One of these, if there are any.
+    const RIGHTS: &'static [Right];
+    /// Whether a session that owes its code gets through.
+    const BEFORE_CODE: bool = false;
+}
+
+macro_rules! needs {
+    ($($name:ident: $($right:ident)|*;)*) => {$(
+        pub(super) struct $name;
+        impl Need for $name {
+            const RIGHTS: &'static [Right] = &[$(Right::$right),*];
+        }
+    )*};
+}
+
+needs! {
+    SignedIn: ;
+    Read: ADMINISTRATION_READ;
+    Write: ADMINISTRATION_WRITE;
+    Edit: ADMINISTRATION_EDIT;
+    WriteOrEdit: ADMINISTRATION_WRITE | ADMINISTRATION_EDIT;
+    Administration: ADMINISTRATION_READ | ADMINISTRATION_WRITE | ADMINISTRATION_EDIT;
+    AccountRead: USER_ACCOUNT_READ;
+    AccountWrite: USER_ACCOUNT_WRITE;
+    AccountEdit: USER_ACCOUNT_EDIT;
+    AccountWriteOrEdit: USER_ACCOUNT_WRITE | USER_ACCOUNT_EDIT;
+}
+
+/// For the routes by which a code is given.
+pub(super) struct BeforeCode;
+
+impl Need for BeforeCode {
+    const RIGHTS: &'static [Right] = &[];
+    const BEFORE_CODE: bool = true;
+}
+
+/// A caller who meets `N`.
+pub(super) struct Access<N> {
+    pub(super) caller: Caller,
+    pub(super) origin: Origin,
+    app: App,
+    need: PhantomData<N>,
+}
+
+impl<N> Access<N> {
+    pub(super) fn directory(&self) -> &Directory {
+        &self.app.directory
+    }
+
+    pub(super) fn actor(&self) -> Actor {
+        self.caller.actor(self.origin.client.address)
+    }
+}
+
+impl<N: Need> FromRequestParts<App> for Access<N> {
+    type Rejection = ApiError;
+
+    async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let caller =
+            identify(&app.directory, &parts.headers, parts.extensions.get().copied().unwrap_or_default()).await?;
+        if caller.owes_code && !N::BEFORE_CODE {
+            return Err(OWES_CODE.into());
+        }
+        if !N::RIGHTS.is_empty() {
+            caller.require_any(N::RIGHTS)?;
+        }
+        Ok(Self { caller, origin: Origin::from_request_parts(parts, app).await?, app: app.clone(), need: PhantomData })
+    }
+}

@@ -1,0 +1,132 @@
+//! The pages that the server renders: the forms that need no WASM, and the shell of the console.
+
+mod code;
+mod oauth;
+mod setup;
+mod sign_in;
+
+use axum::body::Body;
+use axum::extract::{Request, State};
+use axum::http::{HeaderMap, HeaderValue, Uri, header};
+use axum::response::{IntoResponse, Redirect, Response};
+use axum::routing::get;
+use leptos::prelude::{use_context, use_nonce};
+use leptos_axum::ResponseOptions;
+use rolecall_app::Page;
+use url::Url;
+use utoipa_axum::routes;
+
+use super::access::{Accepts, identify};
+use super::cookies::Cookie;
+use super::error::ApiError;
+use super::origin::{Origin, safe_destination};
+use super::{App, Result, Routes, assets};
+use crate::directory::{Error, SignedIn};
+
+pub(super) fn routes() -> Routes {
+    let routes = Routes::new()
+        .routes(routes!(console))
+        .merge(sign_in::routes())
+        .merge(setup::routes())
+        .merge(code::routes())
+        .merge(oauth::routes());
+    rolecall_app::CONSOLE_PATHS.iter().fold(routes, |routes, path| routes.route(path, get(console)))
+}
+
+/// Renders a page under a Content-Security-Policy. Browsers hold the redirect that answers a form to `form-action`
+/// too, so `destinations` names the other sites where a form of this page may end up.
+async fn render(app: &App, page: Page, destinations: &[Url]) -> Response {
+    let frame = assets::frame(&app.directory.config.web.base);
+    let destinations: String =
+        destinations.iter().map(|url| format!(" {}", url.origin().ascii_serialization())).collect();
+    let scripts = if matches!(page, Page::Console) { " 'self' 'wasm-unsafe-eval'; connect-src 'self'" } else { "" };
+    let view = move || {
+        // Leptos ends each page with a small inline script of its own.
+        let nonce = use_nonce().map(|nonce| nonce.to_string()).unwrap_or_default();
+        let policy = format!(
+            "default-src 'none'; script-src 'nonce-{nonce}'{scripts}; style-src 'self'; img-src 'self'; \
+             form-action 'self'{destinations}; base-uri 'none'; frame-ancestors 'none'"
+        );
+        if let (Some(response), Ok(policy)) = (use_context::<ResponseOptions>(), HeaderValue::try_from(policy)) {
+            response.insert_header(header::CONTENT_SECURITY_POLICY, policy);
+        }
+        rolecall_app::document(frame.clone(), page.clone())
+    };
+    leptos_axum::render_app_async(view)(Request::new(Body::empty())).await
+}
+
+/// An error, for someone in a browser.
+pub(super) async fn failure(app: &App, error: &ApiError) -> Response {
+    let title = error.status.canonical_reason().unwrap_or("Error").into();
+    render(app, Page::Notice { title, message: error.message.clone() }, &[]).await
+}
+
+/// Where a browser goes once it is signed in.
+#[derive(Clone, Default)]
+struct Next(Option<String>);
+
+impl Next {
+    fn new(app: &App, next: &str) -> Self {
+        Self(safe_destination(next, &app.directory.config.web))
+    }
+
+    /// `path` of this site, carrying the destination along.
+    fn through(&self, app: &App, path: &str) -> String {
+        let query = self
+            .0
+            .as_ref()
+            .map(|next| format!("?next={}", url::form_urlencoded::byte_serialize(next.as_bytes()).collect::<String>()));
+        format!("{}{path}{}", app.directory.config.web.base, query.unwrap_or_default())
+    }
+
+    fn address(&self, app: &App) -> String {
+        self.0.clone().unwrap_or_else(|| format!("{}/", app.directory.config.web.base))
+    }
+
+    /// The destination if it is on another site.
+    fn site(&self) -> Option<Url> {
+        Url::parse(self.0.as_ref()?).ok()
+    }
+
+    /// Sends a browser that has a session on its way.
+    fn proceed(&self, app: &App, owes_code: bool) -> Response {
+        Redirect::to(&if owes_code { self.through(app, code::PATH) } else { self.address(app) }).into_response()
+    }
+
+    /// Hands a browser its new session, and ends the one that it came with.
+    async fn welcome(&self, app: &App, origin: &Origin, headers: &HeaderMap, signed_in: &SignedIn) -> Response {
+        if let Ok(former) = identify(&app.directory, headers, Accepts::Session).await {
+            // It expires by itself if this fails.
+            app.directory.sign_out(&former, origin.client.address).await.ok();
+        }
+        Cookie::Session.set(
+            self.proceed(app, signed_in.owes_code),
+            &signed_in.cookie.0,
+            origin,
+            &app.directory.config.web,
+        )
+    }
+}
+
+/// Where signing out may lead: a provider's logout page, and the page after that.
+fn logout_sites(app: &App) -> Vec<Url> {
+    let clients = app.directory.providers.oauth.iter();
+    clients.flat_map(|client| [client.logout_url(None), client.registration.after_logout.clone()]).flatten().collect()
+}
+
+/// The console
+///
+/// Every view of the console has an address of its own, such as `/users/{login}`, that answers the same way.
+#[utoipa::path(get, path = "/", tag = "pages", security(()), responses(
+    (status = 200, description = "Its shell", content_type = "text/html"),
+    (status = 303, description = "To the sign-in page")))]
+async fn console(State(app): State<App>, uri: Uri, headers: HeaderMap) -> Result<Response> {
+    let here = Some(format!("{}{uri}", app.directory.config.web.base)).filter(|_| uri != "/");
+    let next = Next::new(&app, &here.unwrap_or_default());
+    match identify(&app.directory, &headers, Accepts::Session).await {
+        Ok(caller) if caller.owes_code => Ok(next.proceed(&app, true)),
+        Ok(_) => Ok(render(&app, Page::Console, &logout_sites(&app)).await),
+        Err(Error::Unauthenticated(_)) => Ok(Redirect::to(&next.through(&app, "/login")).into_response()),
+        Err(error) => Err(error.into()),
+    }
+}

@@ -1,0 +1,111 @@
+//! The round trip to an OIDC or OAuth2 provider.
+
+use axum::extract::State;
+use axum::http::{HeaderMap, StatusCode};
+use axum::response::{IntoResponse, Redirect, Response};
+use base64::Engine;
+use base64::engine::general_purpose::URL_SAFE_NO_PAD;
+use serde::{Deserialize, Serialize};
+use subtle::ConstantTimeEq;
+use utoipa_axum::routes;
+
+use super::{Next, sign_in};
+use crate::auth::{Flow, OAuthClient};
+use crate::http::cookies::Cookie;
+use crate::http::error::ApiError;
+use crate::http::input::{Form, InPath};
+use crate::http::origin::Origin;
+use crate::http::{App, Result, Routes};
+
+pub(super) fn routes() -> Routes {
+    Routes::new().routes(routes!(start)).routes(routes!(come_back))
+}
+
+/// The content of the flow cookie.
+#[derive(Serialize, Deserialize)]
+struct Pending {
+    /// A code from one provider must never be sent to another.
+    registration: String,
+    flow: Flow,
+    next: Option<String>,
+}
+
+fn client<'a>(app: &'a App, id: &str) -> Result<&'a OAuthClient> {
+    let found = app.directory.providers.oauth.iter().find(|client| client.registration.id == id);
+    found.ok_or_else(|| ApiError::not_found("there is no such provider"))
+}
+
+/// Start signing in at a provider
+#[utoipa::path(get, path = "/oauth2/authorization/{id}", tag = "pages", security(()),
+    params(("id" = String, Path, description = "The registration"), ("next" = Option<String>, Query)),
+    responses((status = 303, description = "To the provider")))]
+async fn start(State(app): State<App>, origin: Origin, InPath(id): InPath<String>, query: Form) -> Result<Response> {
+    let (client, web, next) = (client(&app, &id)?, &app.directory.config.web, Next::new(&app, query.get("next")));
+    match client.begin(&origin.base_url(web)).await {
+        Ok((url, flow)) => {
+            let pending = serde_json::to_vec(&Pending { registration: id, flow, next: next.0 }).unwrap_or_default();
+            Ok(Cookie::Flow.set(
+                Redirect::to(url.as_str()).into_response(),
+                &URL_SAFE_NO_PAD.encode(pending),
+                &origin,
+                web,
+            ))
+        }
+        Err(error) => {
+            app.directory.providers.note_outage(&client.registration.provider_id(), Some(&error));
+            let message = format!("{} cannot be reached; try again, or sign in another way", client.registration.name);
+            Ok(sign_in::form(
+                &app,
+                &next,
+                "",
+                Some(&ApiError::new(StatusCode::SERVICE_UNAVAILABLE, "unavailable", message)),
+            )
+            .await)
+        }
+    }
+}
+
+/// Come back from a provider
+#[utoipa::path(get, path = "/login/oauth2/code/{id}", tag = "pages", security(()),
+    params(("id" = String, Path, description = "The registration"), ("code" = Option<String>, Query), ("state" = Option<String>, Query)),
+    responses((status = 303, description = "Signed in; the session cookie is set")))]
+async fn come_back(
+    State(app): State<App>,
+    origin: Origin,
+    InPath(id): InPath<String>,
+    headers: HeaderMap,
+    query: Form,
+) -> Result<Response> {
+    let client = client(&app, &id)?;
+    let refuse = |message: &str| ApiError::new(StatusCode::UNAUTHORIZED, "unauthenticated", message);
+    let mut pendings = Cookie::Flow
+        .values(&headers)
+        .filter_map(|value| serde_json::from_slice::<Pending>(&URL_SAFE_NO_PAD.decode(value).ok()?).ok());
+    let is_answered = |pending: &Pending| {
+        pending.registration == id && bool::from(pending.flow.state.as_bytes().ct_eq(query.get("state").as_bytes()))
+    };
+    let Some(pending) = pendings.find(is_answered) else {
+        let error = refuse("this sign-in has expired, or was started in another tab or browser; start again");
+        return Ok(sign_in::form(&app, &Next::default(), "", Some(&error)).await);
+    };
+    drop(pendings);
+
+    let next = Next::new(&app, &pending.next.unwrap_or_default());
+    let issuer = Some(query.get("iss")).filter(|issuer| !issuer.is_empty());
+    let result = if query.get("code").is_empty() {
+        let code: String =
+            query.get("error").chars().filter(|c| c.is_ascii_lowercase() || *c == '_').take(40).collect();
+        Err(refuse(&format!("{} did not sign you in ({code})", client.registration.name)))
+    } else if issuer.zip(client.registration.issuer.as_deref()).is_some_and(|(named, own)| named != own) {
+        Err(refuse("the answer comes from another provider"))
+    } else {
+        let result = app.directory.sign_in_with_code(client, &pending.flow, query.get("code"), &origin.client).await;
+        app.metrics.count_sign_in(&result);
+        result.map_err(ApiError::from)
+    };
+    let response = match result {
+        Ok(signed_in) => next.welcome(&app, &origin, &headers, &signed_in).await,
+        Err(error) => sign_in::form(&app, &next, "", Some(&error)).await,
+    };
+    Ok(Cookie::Flow.set(response, "", &origin, &app.directory.config.web))
+}

@@ -1,0 +1,99 @@
+//! The caller's own account.
+
+use axum::Json;
+use axum::http::StatusCode;
+use rolecall_model::Right;
+use rolecall_model::wire::{IssuedToken, Me, NewToken, PasswordChange, Session, Token};
+use utoipa_axum::routes;
+
+use crate::http::access::{Access, AccountEdit, AccountRead, AccountWrite, SignedIn};
+use crate::http::error::ApiError;
+use crate::http::input::{InPath, JsonBody};
+use crate::http::{Result, Routes};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(me))
+        .routes(routes!(change_password))
+        .routes(routes!(own_tokens, create_token))
+        .routes(routes!(revoke_own_token))
+        .routes(routes!(own_sessions))
+        .routes(routes!(end_own_session))
+}
+
+/// The caller, with their rights
+#[utoipa::path(get, path = "/v1/me", tag = "account", responses((status = 200, description = "The caller", body = Me)))]
+async fn me(access: Access<SignedIn>) -> Json<Me> {
+    Json(access.directory().me(&access.caller))
+}
+
+/// Change one's own password
+///
+/// Needs a session and `userAccount_edit`. The user's other sessions end.
+#[utoipa::path(put, path = "/v1/me/password", tag = "account", request_body = PasswordChange, responses((status = 204, description = "Changed")))]
+async fn change_password(
+    access: Access<AccountEdit>,
+    JsonBody(change): JsonBody<PasswordChange>,
+) -> Result<StatusCode> {
+    access.directory().change_own_password(&access.caller, &change, &access.origin.client).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// One's own tokens
+///
+/// Needs `userAccount_read`.
+#[utoipa::path(get, path = "/v1/me/tokens", tag = "account", responses((status = 200, description = "Oldest first", body = Vec<Token>)))]
+async fn own_tokens(access: Access<AccountRead>) -> Json<Vec<Token>> {
+    Json(access.caller.own_tokens())
+}
+
+/// Make a token
+///
+/// Needs `userAccount_write`. A token that makes another passes on its own list and expiry.
+#[utoipa::path(post, path = "/v1/me/tokens", tag = "account", request_body = NewToken, responses((status = 201, description = "With its secret, this once", body = IssuedToken)))]
+async fn create_token(
+    access: Access<AccountWrite>,
+    JsonBody(request): JsonBody<NewToken>,
+) -> Result<(StatusCode, Json<IssuedToken>)> {
+    Ok((
+        StatusCode::CREATED,
+        Json(access.directory().create_token(&access.actor(), access.caller.login(), request, false).await?),
+    ))
+}
+
+/// Revoke one's own token
+///
+/// Needs `userAccount_write`.
+#[utoipa::path(delete, path = "/v1/me/tokens/{id}", tag = "account", params(("id" = String, Path, description = "Its id or name")), responses((status = 204, description = "Revoked")))]
+async fn revoke_own_token(access: Access<AccountWrite>, InPath(id): InPath<String>) -> Result<StatusCode> {
+    let owner = access.caller.person().ok_or_else(|| ApiError::not_found("the root admin has no tokens"))?;
+    access.directory().revoke_token(&access.actor(), owner.login(), &id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// A person always reaches their own sessions. A token needs `right`.
+fn check_token(access: &Access<SignedIn>, right: Right) -> Result<()> {
+    if access.caller.token().is_some() {
+        access.caller.require_any(&[right])?;
+    }
+    Ok(())
+}
+
+/// One's own sessions
+///
+/// With a token, needs `userAccount_read`.
+#[utoipa::path(get, path = "/v1/me/sessions", tag = "account", responses((status = 200, description = "Newest first", body = Vec<Session>)))]
+async fn own_sessions(access: Access<SignedIn>) -> Result<Json<Vec<Session>>> {
+    check_token(&access, Right::USER_ACCOUNT_READ)?;
+    Ok(Json(access.directory().sessions(&access.caller, None)))
+}
+
+/// End one's own session
+///
+/// With a token, needs `userAccount_write`.
+#[utoipa::path(delete, path = "/v1/me/sessions/{id}", tag = "account", params(("id" = String, Path)), responses((status = 204, description = "Ended")))]
+async fn end_own_session(access: Access<SignedIn>, InPath(id): InPath<String>) -> Result<StatusCode> {
+    check_token(&access, Right::USER_ACCOUNT_WRITE)?;
+    access.directory().end_session(&access.caller, &access.actor(), None, &id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

@@ -1,0 +1,85 @@
+//! One user: their record, life cycle, sessions and tokens.
+
+use axum::Json;
+use axum::http::StatusCode;
+use rolecall_model::wire::{Grant, Session, StatusChange, Token, User};
+use utoipa_axum::routes;
+
+use crate::directory::{Error, Person};
+use crate::http::access::{Access, Edit, Read};
+use crate::http::input::InPath;
+use crate::http::{Result, Routes};
+
+pub(super) fn routes() -> Routes {
+    Routes::new()
+        .routes(routes!(user))
+        .routes(routes!(explain))
+        .routes(routes!(status_history))
+        .routes(routes!(sessions))
+        .routes(routes!(end_session))
+        .routes(routes!(tokens))
+        .routes(routes!(revoke_token))
+}
+
+fn person<'a>(access: &'a Access<Read>, login: &str) -> Result<Person<'a>> {
+    Ok(access.caller.snapshot.person(login).ok_or_else(|| Error::no_user(login))?)
+}
+
+/// A user
+///
+/// Needs `administration_read`.
+#[utoipa::path(get, path = "/v1/users/{login}", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "The user", body = User)))]
+async fn user(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<User>> {
+    Ok(Json(person(&access, &login)?.describe()))
+}
+
+/// Each right of a user, with the chain of roles that grants it
+///
+/// Needs `administration_read`.
+#[utoipa::path(get, path = "/v1/users/{login}/rights", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "An administrator has `any_rights` alone", body = Vec<Grant>)))]
+async fn explain(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<Grant>>> {
+    let person = person(&access, &login)?;
+    Ok(Json(person.rights().iter().filter_map(|right| access.caller.snapshot.grant(person, right)).collect()))
+}
+
+/// The changes of status of a user, even a deleted one
+///
+/// Needs `administration_read`.
+#[utoipa::path(get, path = "/v1/users/{login}/history", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "Oldest first", body = Vec<StatusChange>)))]
+async fn status_history(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<StatusChange>>> {
+    Ok(Json(access.caller.snapshot.account(&login).ok_or_else(|| Error::no_user(&login))?.history.clone()))
+}
+
+/// The open sessions of a user
+///
+/// Needs `administration_read`.
+#[utoipa::path(get, path = "/v1/users/{login}/sessions", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "Newest first", body = Vec<Session>)))]
+async fn sessions(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<Session>>> {
+    Ok(Json(access.directory().sessions(&access.caller, Some(person(&access, &login)?.login()))))
+}
+
+/// End a session of a user
+///
+/// Needs `administration_edit`, and for an administrator's session an administrator.
+#[utoipa::path(delete, path = "/v1/users/{login}/sessions/{id}", tag = "users", params(("login" = String, Path), ("id" = String, Path)), responses((status = 204, description = "Ended")))]
+async fn end_session(access: Access<Edit>, InPath((login, id)): InPath<(String, String)>) -> Result<StatusCode> {
+    access.directory().end_session(&access.caller, &access.actor(), Some(&login), &id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}
+
+/// The tokens of a user
+///
+/// Needs `administration_read`.
+#[utoipa::path(get, path = "/v1/users/{login}/tokens", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "Oldest first", body = Vec<Token>)))]
+async fn tokens(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<Token>>> {
+    Ok(Json(access.caller.snapshot.tokens_of(person(&access, &login)?.login())))
+}
+
+/// Revoke a token of a user
+///
+/// Needs `administration_edit`, and for an administrator's token an administrator.
+#[utoipa::path(delete, path = "/v1/users/{login}/tokens/{id}", tag = "users", params(("login" = String, Path), ("id" = String, Path)), responses((status = 204, description = "Revoked")))]
+async fn revoke_token(access: Access<Edit>, InPath((login, id)): InPath<(String, String)>) -> Result<StatusCode> {
+    access.directory().revoke_token(&access.actor(), &login, &id).await?;
+    Ok(StatusCode::NO_CONTENT)
+}

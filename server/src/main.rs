@@ -1,0 +1,5 @@
+//! The `rolecall` binary.
+
+fn main() -> std::process::ExitCode {
+    rolecall::cli::run()
+}

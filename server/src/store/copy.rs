@@ -1,0 +1,44 @@
+//! Copying one database into another: backup, restore, and the move from SQLite to PostgreSQL.
+
+use sqlx::any::AnyRow;
+use sqlx::{AssertSqlSafe, Row};
+
+use super::rows::{Cell, insert};
+use super::{State, Store, StoreError, Transaction};
+
+const TABLES: [&str; 5] = ["accounts", "tokens", "revisions", "audit", "sessions"];
+
+fn cells(row: &AnyRow) -> Result<Vec<Cell>, sqlx::Error> {
+    (0..row.len())
+        .map(|column| row.try_get(column).map(Cell::Number).or_else(|_| row.try_get(column).map(Cell::Text)))
+        .collect()
+}
+
+impl Store {
+    /// Replaces everything that `target` holds by this database as it is at one moment, even while it is written to.
+    pub async fn copy_into(&self, target: &mut Transaction, with_sessions: bool) -> Result<State, StoreError> {
+        const PAGE: usize = 5000;
+        let mut source = self.begin_reading().await?;
+        let query = sqlx::query_as("SELECT version, revision, cleaned FROM state");
+        let (version, revision, cleaned): (i64, _, _) = query.fetch_one(&mut *source).await?;
+        for table in TABLES {
+            sqlx::query(AssertSqlSafe(format!("DELETE FROM {table}"))).execute(&mut *target.sql).await?;
+            if table == "sessions" && !with_sessions {
+                continue;
+            }
+            for offset in (0..).step_by(PAGE) {
+                let page = AssertSqlSafe(format!("SELECT * FROM {table} ORDER BY id LIMIT {PAGE} OFFSET {offset}"));
+                let rows = sqlx::query(page).fetch_all(&mut *source).await?;
+                if rows.is_empty() {
+                    break;
+                }
+                insert(&mut target.sql, table, "", rows.iter().map(cells).collect::<Result<_, _>>()?).await?;
+            }
+        }
+        // A new epoch makes every running replica read everything again.
+        let version = version.max(target.state().version) + 1;
+        let state = State { version, epoch: version, revision, roles_version: version, cleaned };
+        target.set_state(state).await?;
+        Ok(state)
+    }
+}

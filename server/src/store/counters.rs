@@ -1,0 +1,40 @@
+//! Short-lived counters that all replicas share.
+
+use rolecall_model::wire::Millis;
+
+use super::{Store, StoreError, Transaction};
+
+/// How often something happened, and when last.
+#[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
+pub struct Counter {
+    /// The number of times.
+    pub total: i64,
+    /// The latest time.
+    pub latest: Millis,
+}
+
+impl Store {
+    /// The counter `id`. One that is absent or has expired is zero.
+    pub async fn counter(&self, id: &str, now: Millis) -> Result<Counter, StoreError> {
+        let query =
+            sqlx::query_as("SELECT total, latest FROM counters WHERE id = $1 AND expires > $2").bind(id).bind(now);
+        let (total, latest) = query.fetch_optional(&self.pool).await?.unwrap_or_default();
+        Ok(Counter { total, latest })
+    }
+}
+
+impl Transaction {
+    /// Adds one to the counter `id`, which then lasts until `expires`. Expired counters are dropped on the way.
+    pub async fn count(&mut self, id: &str, now: Millis, expires: Millis) -> Result<(), StoreError> {
+        sqlx::query("DELETE FROM counters WHERE expires <= $1").bind(now).execute(&mut *self.sql).await?;
+        let sql = "INSERT INTO counters VALUES ($1, 1, $2, $3) \
+            ON CONFLICT (id) DO UPDATE SET total = counters.total + 1, latest = $2, expires = $3";
+        Ok(sqlx::query(sql).bind(id).bind(now).bind(expires).execute(&mut *self.sql).await.map(drop)?)
+    }
+
+    /// Drops the counters whose id starts with `prefix`, which holds no wildcard of SQL.
+    pub async fn forget_counters(&mut self, prefix: &str) -> Result<(), StoreError> {
+        let query = sqlx::query("DELETE FROM counters WHERE id LIKE $1").bind(format!("{prefix}%"));
+        Ok(query.execute(&mut *self.sql).await.map(drop)?)
+    }
+}

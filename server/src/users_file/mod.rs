@@ -1,0 +1,80 @@
+//! `rudder-users.xml`: reading it, checking it, editing it without touching other bytes, and writing it atomically.
+
+mod changed_lines;
+mod check;
+mod decode;
+mod disk;
+mod document;
+mod editor;
+mod excerpt;
+mod hash;
+mod layout;
+mod parse;
+mod tag;
+
+use std::sync::{Arc, OnceLock};
+
+use rolecall_model::{Catalog, Policy, Roles};
+
+pub use changed_lines::changed_lines;
+pub use check::{Located, Report};
+pub use disk::{DiskError, Location, Stamp};
+pub use document::{Document, Entry, HashSetting, MAX_FILE_BYTES, ReadError};
+pub use editor::{Editor, NewEntry};
+pub use hash::{Legacy, StoredHash, parse_argon2};
+
+/// A users file with its rights resolved.
+#[derive(Debug)]
+pub struct UsersFile {
+    /// The text and its entries.
+    pub document: Document,
+    /// What they grant. A user has the same position here and in the document.
+    pub policy: Policy,
+    report: OnceLock<Report>,
+}
+
+impl UsersFile {
+    /// Reads and resolves the bytes of a file.
+    pub fn read(bytes: Vec<u8>, catalog: &Catalog) -> Result<Self, ReadError> {
+        let document = Document::read(bytes)?;
+        let roles = Roles::new(catalog.clone(), document.role_definitions());
+        Ok(Self::resolve(document, roles.into()))
+    }
+
+    /// The file that an installation starts from.
+    pub fn empty(catalog: &Catalog) -> Result<Self, ReadError> {
+        const TEXT: &str =
+            "<authentication hash=\"bcrypt\" unsafe-hashes=\"false\" case-sensitivity=\"true\">\n</authentication>\n";
+        Self::read(TEXT.into(), catalog)
+    }
+
+    /// Reads a later state of this file. Roles that have not changed are shared, not resolved again.
+    pub fn followed_by(&self, bytes: Vec<u8>) -> Result<Self, ReadError> {
+        let document = Document::read(bytes)?;
+        let (roles, definitions) = (self.roles(), document.role_definitions());
+        let is_same = roles.definitions() == definitions;
+        let roles = if is_same { roles.clone() } else { Roles::new(roles.catalog().clone(), definitions).into() };
+        Ok(Self::resolve(document, roles))
+    }
+
+    fn resolve(document: Document, roles: Arc<Roles>) -> Self {
+        let users = document.users().map(|user| (user.name(), user.permissions()));
+        let policy = Policy::new(roles, document.is_case_sensitive(), users);
+        Self { document, policy, report: OnceLock::new() }
+    }
+
+    /// The roles of the file.
+    pub fn roles(&self) -> &Arc<Roles> {
+        self.policy.roles()
+    }
+
+    /// The entry in force that answers to `login`, under the file's case rule.
+    pub fn user(&self, login: &str) -> Option<Entry<'_>> {
+        self.policy.position(login).map(|position| self.document.user(position))
+    }
+
+    /// What `rolecall check` finds. It is worked out when first asked for.
+    pub fn report(&self) -> &Report {
+        self.report.get_or_init(|| check::check(&self.document, &self.policy))
+    }
+}

@@ -218,6 +218,11 @@ impl Edit<'_> {
             permissions.inspect(|permissions| editor.set_permissions(entry, permissions));
             tenants.inspect(|tenants| editor.set(entry, "tenants", Some(tenants)));
         } else {
+            // An entry without tenants has them all, which would swamp those that a provider assigns.
+            let provided = self.ledger.after.account(login).and_then(|account| account.provided.as_ref());
+            let tenants = tenants
+                .or((user.tenants.is_none() && provided.is_some_and(|provided| !provided.tenants.is_empty()))
+                    .then_some(""));
             let list = self.ledger.before.file.document.join(&permissions.unwrap_or_default());
             let attributes = [
                 ("name", Some(login)),

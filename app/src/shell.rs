@@ -14,16 +14,12 @@ pub fn Logo() -> impl IntoView {
 }
 
 /// What shows until the console has its data. The server renders it, and the console hydrates it.
+///
+/// Only the console is built with erased components, which mark their children differently. An element without
+/// child views is the same on both sides.
 #[component]
 pub fn Loading() -> impl IntoView {
-    view! {
-        <main class="splash">
-            <h1>
-                <Logo />
-            </h1>
-            <p role="status">"Loading…"</p>
-        </main>
-    }
+    leptos::html::main().class("splash").inner_html("<h1>Rolecall</h1><p role=\"status\">Loading…</p>")
 }
 
 /// A message of the server, which reads as a clause, as a sentence. One that starts with a name keeps its case.

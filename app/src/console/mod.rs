@@ -15,6 +15,7 @@ use crate::{Loading, Logo, sentence};
 
 /// Takes over the element `#console`.
 pub fn start() {
+    std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
     let Some(root) =
         document().get_element_by_id("console").and_then(|root| root.dyn_into::<web_sys::HtmlElement>().ok())
     else {

@@ -9,6 +9,7 @@ use rolecall_model::{
 
 use super::draft::{Draft, substitute};
 use super::ledger::{Closing, Ledger};
+use super::sessions::check_not_above;
 use super::undo::Reversal;
 use super::{Caller, Error, Result};
 use crate::config::{Config, FILE_PROVIDER};
@@ -128,6 +129,10 @@ impl Edit<'_> {
             && self.ledger.before.person(login).is_none()
         {
             return Err(Error::Invalid(format!("the users file ignores {login:?}; `rolecall check` tells why")));
+        }
+        // The guards judge what differs. This also refuses a change that happens to make no difference.
+        if let Some(caller) = self.caller.filter(|caller| caller.snapshot.person(login).is_some()) {
+            check_not_above(caller, login)?;
         }
         self.addressed.insert(login.into());
         Ok(())

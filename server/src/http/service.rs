@@ -41,6 +41,8 @@ pub(super) fn with_path(uri: &Uri, path: &str) -> Uri {
 impl Service {
     /// Builds the routes.
     pub fn new(directory: Arc<Directory>) -> Self {
+        // Rendering spawns through Leptos's own executor. This fails only if it is already set.
+        any_spawner::Executor::init_tokio().ok();
         let app = Arc::new(Shared { directory, metrics: Default::default() });
         let (router, document) = super::routes().split_for_parts();
         let actions = rudder::Actions::new(&document);
@@ -57,11 +59,10 @@ impl Service {
     pub async fn call(&self, peer: IpAddr, mut request: Request) -> Response {
         // A proxy may or may not have removed the prefix.
         let base = &self.app.directory.config.web.base;
-        if let Some(rest) = request
-            .uri()
-            .path()
-            .strip_prefix(base)
-            .filter(|rest| !base.is_empty() && (rest.is_empty() || rest.starts_with('/')))
+        if !base.is_empty()
+            && !matches!(request.uri().path(), gate::CHECK | gate::FORWARD)
+            && let Some(rest) =
+                request.uri().path().strip_prefix(base).filter(|rest| rest.is_empty() || rest.starts_with('/'))
         {
             *request.uri_mut() = with_path(request.uri(), if rest.is_empty() { "/" } else { rest });
         }

@@ -207,7 +207,9 @@ impl Editor {
             .first()
             .map(|user| user.whole.range().start)
             .or(outline.blocks.first().map(|block| block.whole.start));
-        let child_lead = first_child.map(|start| lead(text, start)).filter(|lead| starts_line(lead));
+        // A file that puts its entries on one line gets no line breaks.
+        let child_lead =
+            first_child.map(|start| Some(lead(text, start)).filter(|lead| starts_line(lead)).unwrap_or_default());
         let child_lead = child_lead.map_or_else(|| format!("{}  ", layout::line_break(text)), String::from);
         let role_lead = format!("{child_lead}{}", child_lead.trim_start_matches(['\r', '\n']));
         let written = |name: &str, entries: &[NewEntry], lead: &str, model: Option<&Element>| -> String {
@@ -225,8 +227,11 @@ impl Editor {
             match (outline.roles.last(), outline.blocks.last(), &outline.root.content) {
                 (Some(sibling), ..) => self.splices.push(after("role", &self.new_roles, sibling)),
                 (None, Some(empty), _) => self.splices.push(layout::append(text, empty, "custom-roles", &roles)),
-                (None, None, Some(content)) if starts_line(&text[content.clone()]) => {
-                    self.splices.push((content.start..content.start, format!("{child_lead}{block}")));
+                (None, None, Some(content)) if first_child.is_some() => {
+                    let line_end = layout::line_end(text, content.start).filter(|_| starts_line(&child_lead));
+                    self.splices.push(line_end.map_or((content.start..content.start, block.clone()), |at| {
+                        (at..at, format!("{child_lead}{block}"))
+                    }));
                 }
                 (None, None, _) => at_root_end = format!("{child_lead}{block}"),
             }

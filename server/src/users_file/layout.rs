@@ -40,10 +40,14 @@ pub(super) fn after(text: &str, sibling: Range<usize>) -> (usize, &str) {
     if !starts_line(lead) {
         return (sibling.end, lead);
     }
+    line_end(text, sibling.end).map_or((sibling.end, ""), |line_end| (line_end, lead))
+}
+
+/// Where the line ends, if only blanks and at most one comment follow `offset`.
+pub(super) fn line_end(text: &str, offset: usize) -> Option<usize> {
     let comment =
-        text[sibling.end..].trim_start_matches(BLANKS).strip_prefix("<!--").and_then(|rest| rest.split_once("-->"));
-    let end = comment.map_or(sibling.end, |(_, rest)| text.len() - rest.len());
-    blank_to_line_end(text, end).map_or((sibling.end, ""), |line_end| (line_end, lead))
+        text[offset..].trim_start_matches(BLANKS).strip_prefix("<!--").and_then(|rest| rest.split_once("-->"));
+    blank_to_line_end(text, comment.map_or(offset, |(_, rest)| text.len() - rest.len()))
 }
 
 /// What to cut to remove `element`.

@@ -1,0 +1,24 @@
+//! The server's tests, in one binary so that it is linked once.
+#![cfg(test)]
+
+mod cli;
+mod config;
+mod crashes;
+mod editing;
+mod gate;
+mod guards;
+mod history;
+mod ldap;
+mod life_cycle;
+mod operations;
+mod passwords;
+mod reading;
+mod reloading;
+mod replicas;
+mod routes;
+mod rudder_api;
+mod second_factor;
+mod sessions;
+mod store;
+mod support;
+mod tokens;

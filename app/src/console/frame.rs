@@ -6,7 +6,7 @@ use leptos::ev;
 use leptos::html::Main;
 use leptos::prelude::*;
 
-use super::parts::basics::{banner, empty_page};
+use super::parts::basics::{banner, empty_page, live};
 use super::state::{Console, Data};
 use super::views;
 use crate::{Logo, sentence};
@@ -109,7 +109,8 @@ pub fn frame(console: Console) -> AnyView {
             {move || {
                 sees_directory.track();
                 let segments = segments.get();
-                untrack(|| view_at(console, &segments))
+                // A nested live part is built anew. Leptos would otherwise reuse the elements of the view before.
+                live(move || untrack(|| view_at(console, &segments)))
             }}
             <p class="toast" role="status">{move || Some(console.toast.get()).filter(|toast| !toast.is_empty())}</p>
         </main>

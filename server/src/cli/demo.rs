@@ -2,6 +2,7 @@
 
 use std::fs;
 use std::net::IpAddr;
+use std::path::Path;
 
 use md5::Digest;
 use rolecall_model::wire::{Change, ChangeSet, Info, ListEdit, NewToken, RoleEdit, UserEdit};
@@ -59,12 +60,15 @@ impl Demo {
     }
 }
 
-pub(super) async fn create() -> Result<Demo, Failure> {
+/// Of `properties` only the public URL is taken, so that a demo never reaches a real database or directory.
+pub(super) async fn create(properties: Option<&Path>) -> Result<Demo, Failure> {
     let demo = Demo {
         folder: tempfile::Builder::new().prefix("rolecall-demo").tempdir()?,
         password: hex::encode(random_bytes::<8>()),
     };
-    fs::write(Paths::within(demo.folder.path()).config, PROPERTIES)?;
+    let public_url = properties.map(Config::load).transpose()?.and_then(|config| config.web.public_url);
+    let public_url = public_url.map(|url| format!("rolecall.publicUrl={url}\n")).unwrap_or_default();
+    fs::write(Paths::within(demo.folder.path()).config, public_url + PROPERTIES)?;
     let Installation { paths, config } = demo.installation()?;
     let hash = Scheme::new(config.passwords, None).hash(&demo.password).map_err(Error::from)?;
     fs::write(

@@ -114,7 +114,8 @@ impl Doctor {
                 }
                 None => {}
             }
-            if !(has_password && asks_file) && !in_directory && providers.oauth.is_empty() {
+            let has_way_in = (has_password && asks_file) || in_directory || !providers.oauth.is_empty();
+            if !has_way_in {
                 findings.fail("sign-in", format!("no listed provider can sign {login} in"))?;
             }
         }

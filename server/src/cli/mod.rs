@@ -37,7 +37,7 @@ struct Cli {
     command: Command,
 }
 
-#[derive(Args)]
+#[derive(Args, Clone)]
 #[command(next_help_heading = "Global options")]
 struct Options {
     /// The users file [default: Rudder's if it exists, else rudder-users.xml in the data directory]
@@ -165,9 +165,9 @@ async fn hand_over(directory: &Directory) {
 }
 
 async fn dispatch(Cli { options, command }: Cli) -> Outcome {
-    let installation = || Installation::load(options);
+    let installation = || Installation::load(options.clone());
     match command {
-        Command::Serve(serve) => serve.run(installation).await,
+        Command::Serve(serve) => serve.run(options).await,
         Command::Check(check) => check.run(installation()?).await,
         Command::Explain(explain) => explain.run(installation()?).await,
         Command::WhoCan(who_can) => who_can.run(installation()?).await,

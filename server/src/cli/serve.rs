@@ -12,7 +12,7 @@ use tracing_subscriber::filter::Targets;
 use tracing_subscriber::prelude::*;
 
 use super::terminal::say;
-use super::{Failure, Installation, Outcome, demo};
+use super::{Failure, Installation, Options, Outcome, demo};
 use crate::auth::tls;
 use crate::clock::Clock;
 use crate::directory::Directory;
@@ -23,7 +23,7 @@ pub(super) struct Serve {
     /// The address and port to listen on
     #[arg(long, env = "ROLECALL_LISTEN", value_name = "ADDR", default_value = "127.0.0.1:8080")]
     listen: String,
-    /// Run a sample organisation in a temporary directory, and print its password
+    /// Run a sample organisation in a temporary directory, and print its password; of --config, only rolecall.publicUrl is used
     #[arg(long)]
     demo: bool,
 }
@@ -44,12 +44,13 @@ fn local_url(mut address: SocketAddr, has_tls: bool) -> String {
 }
 
 impl Serve {
-    pub(super) async fn run(self, installation: impl FnOnce() -> Result<Installation, Failure>) -> Outcome {
+    pub(super) async fn run(self, options: Options) -> Outcome {
         // Handlers come first, so that no signal can cut start-up short in the middle of a write.
         let (mut hangup, mut terminate, mut interrupt) =
             (signal(SignalKind::hangup())?, signal(SignalKind::terminate())?, signal(SignalKind::interrupt())?);
-        let demo = if self.demo { Some(demo::create().await?) } else { None };
-        let Installation { paths, config } = demo.as_ref().map_or_else(installation, demo::Demo::installation)?;
+        let demo = if self.demo { Some(demo::create(options.config.as_deref()).await?) } else { None };
+        let Installation { paths, config } =
+            demo.as_ref().map_or_else(|| Installation::load(options), demo::Demo::installation)?;
         start_logging(config.json_logs);
         config.warnings.iter().for_each(|warning| tracing::warn!("{warning}"));
         let tls = config.web.tls.as_ref().map(|(chain, key)| tls::server_config(chain, key)).transpose()?;

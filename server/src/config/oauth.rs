@@ -137,13 +137,14 @@ impl Registration {
         let mut scopes: Vec<String> =
             scope.split([',', ' ']).filter(|scope| !scope.is_empty()).map(String::from).collect();
         let asks_openid = scopes.iter().any(|scope| scope == "openid");
-        let protocol = if oidc && (asks_openid || !oauth2) { Protocol::Oidc } else { Protocol::OAuth2 };
+        p.url(&own_key("issuer"), WEB)?;
+        let issuer = p.text(&own_key("issuer"));
+        let has_keys = issuer.is_some() || text("uri.jwkSet").is_some();
+        let protocol = if oidc && (!oauth2 || (asks_openid && has_keys)) { Protocol::Oidc } else { Protocol::OAuth2 };
         if protocol == Protocol::Oidc && !asks_openid {
             scopes.insert(0, "openid".into());
         }
 
-        p.url(&own_key("issuer"), WEB)?;
-        let issuer = p.text(&own_key("issuer"));
         let mut required = vec!["client.id", "client.secret", "userNameAttributeName"];
         if issuer.is_none() {
             required.extend([

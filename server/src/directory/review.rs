@@ -231,7 +231,8 @@ impl Review {
         let (before, after) = (ledger.before.file.clone(), ledger.after.file.clone());
         let catalog = after.roles().catalog();
         let first_entry = ledger.batch.audit.len();
-        let affected = self.impact().users();
+        let holders = || after.policy.users().filter(|(_, _, rights)| !rights.is_empty()).count();
+        let affected = if self.is_first_load { holders() } else { self.impact().users() };
         if self.is_first_load {
             let counts =
                 format!("{} users, {} custom roles", after.document.users().len(), after.document.roles().len());

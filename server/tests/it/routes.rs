@@ -72,9 +72,8 @@ async fn a_session_that_owes_its_code_opens_nothing() {
     let site = Site::with(USERS, "rudder.auth.otp.enforce=true\nrolecall.gate.rule.all=* * /** node_read").await;
     let ada = site.sign_in("ada").await;
     for (method, path) in operations(&site).await {
-        if !PUBLIC.split('|').any(|listed| listed == format!("{method} {path}"))
-            && !(path.starts_with("/secure/") && path.contains("/otp/"))
-        {
+        let takes_the_code = path.starts_with("/secure/") && path.contains("/otp/");
+        if !takes_the_code && !PUBLIC.split('|').any(|listed| listed == format!("{method} {path}")) {
             assert_eq!(
                 status(&site, &ada, &ada, &method, &path.replace("/api/latest", "/secure/api")).await,
                 401,

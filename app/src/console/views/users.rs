@@ -160,7 +160,7 @@ pub fn users(console: Console, data: Signal<Arc<Data>>) -> AnyView {
     let picked = RwSignal::new(BTreeSet::<String>::new());
     let pick = move |logins: Vec<String>, on: bool| {
         picked.update(|picked| {
-            logins.into_iter().for_each(|login| drop(if on { picked.insert(login) } else { picked.remove(&login) }))
+            logins.into_iter().for_each(|login| _ = if on { picked.insert(login) } else { picked.remove(&login) })
         })
     };
     let found_logins = move || {

@@ -1,0 +1,63 @@
+import { readFileSync } from 'node:fs';
+import { join } from 'node:path';
+import type { Page } from '@playwright/test';
+import { repository } from '../support/processes';
+import { cell, expect, Rolecall, signIn, test } from '../support/rolecall';
+
+const users = readFileSync(join(repository, 'target', 'bench', 'users-10000.xml'), 'utf8');
+
+/** Times each keystroke from its keydown until the page is updated and laid out. */
+function timeKeystrokes(): void {
+  const times: number[] = [];
+  Object.assign(window, { times });
+  let began = 0;
+  addEventListener('keydown', () => (began = performance.now()), true);
+  addEventListener('input', () => {
+    // Leptos updates in microtasks, which all run before this message is delivered.
+    const { port1, port2 } = new MessageChannel();
+    port1.onmessage = () => {
+      document.body.getBoundingClientRect();
+      times.push(performance.now() - began);
+    };
+    port2.postMessage(null);
+  });
+}
+
+async function typeAndReport(page: Page, name: string): Promise<void> {
+  await page.getByLabel('Permissions').press('End');
+  await page.evaluate(timeKeystrokes);
+  const typed = ', cve_all, workflow, role999, administrator';
+  for (let round = 0; round < 4; round++) {
+    await page.keyboard.type(typed, { delay: 60 });
+    await expect(cell(page, 'configuration_edit')).toHaveAttribute('data-granted', 'true');
+    for (let left = typed.length; left > 0; left--) await page.keyboard.press('Backspace', { delay: 60 });
+    await expect(cell(page, 'configuration_edit')).toHaveAttribute('data-granted', 'false');
+  }
+  const times = (await page.evaluate<number[]>('times')).sort((a, b) => a - b);
+  expect(times).toHaveLength(8 * typed.length);
+  const at = (share: number): string => times[Math.floor(share * (times.length - 1))].toFixed(1);
+  console.log(`keystroke in ${name}: median ${at(0.5)} ms, p95 ${at(0.95)} ms, worst ${at(1)} ms`);
+}
+
+test('download and keystrokes with 10,000 users and 1,000 roles', async ({ page, scratch }) => {
+  const rolecall = await Rolecall.start(scratch, { users });
+  const assets = new Set<string>();
+  page.on('request', (request) => void (request.url().includes('/assets/') && assets.add(request.url())));
+  await page.goto(`${rolecall.url}/roles/role0`);
+  expect([...assets].filter((url) => /\.(wasm|js)$/.test(url))).toEqual([]);
+  await signIn(page, 'admin', 'benchmark password');
+  await page.getByLabel('Permissions').waitFor();
+  console.log(`console ready in ${(await page.evaluate(() => performance.now())).toFixed(0)} ms`);
+  for (const coding of ['br', 'gzip']) {
+    const heads = await Promise.all([...assets].map((url) => fetch(url, { method: 'HEAD', headers: { 'accept-encoding': coding } })));
+    const bytes = heads.reduce((sum, head) => sum + Number(head.headers.get('content-length')), 0);
+    console.log(`download with ${coding}: ${(bytes / 1000).toFixed(0)} kB in ${assets.size} files`);
+  }
+
+  await typeAndReport(page, 'the role that everybody holds');
+  await page.getByLabel('Permissions').pressSequentially(', administrator');
+  await expect(page.locator('.impact')).toContainText('Becoming an administrator: 9999 users');
+  page.on('dialog', (dialog) => void dialog.accept());
+  await page.goto(`${rolecall.url}/users/user1`);
+  await typeAndReport(page, 'a user');
+});

@@ -74,6 +74,14 @@ test('an answer counts only in the browser that asked, with its state', async ({
   expect((await request.get(answer)).status()).toBe(401);
 });
 
+test('declaring a user does not give them every tenant', async ({ request, scratch }) => {
+  const [provider, rolecall] = await start(scratch, ['tenants.enabled=true', 'tenants.attribute=zones']);
+  provider.issue = (usual) => provider.sign({ ...usual, login: 'new', zones: [] });
+  await signIn(request, rolecall);
+  rolecall.cli('user', 'grant', 'new', 'viewer');
+  expect(await signIn(request, rolecall)).toMatchObject({ declared: true, tenants: 'none' });
+});
+
 test('roles and tenants come from claims, as the mapping keys say', async ({ request, scratch }) => {
   const claims = { realm: { roles: ['cn=ops,dc=x', 'inventory', 'node_all'] }, zones: 'us, Asia Pacific' };
   const mapping = [

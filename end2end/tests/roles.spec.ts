@@ -43,6 +43,19 @@ test('a role is renamed with its references, and deleted with its impact shown',
   expect(rolecall.file()).not.toContain('observer');
 });
 
+test('mending the name of a rejected role shows what its holders then gain', async ({ page, scratch }) => {
+  const users = USERS.replace('</custom-roles>', '<role name="super_admin" permissions="any" /></custom-roles>');
+  const rolecall = await Rolecall.start(scratch, { users: users.replace('"inventory"', '"super_admin"') });
+  await rolecall.open(page, 'ada', '/roles/super_admin');
+  await page.getByLabel('Name').fill('super-admin');
+  await expect(page.locator('.impact').getByRole('alert')).toHaveText(/Becoming an administrator: 1 user\s*bob/);
+
+  rolecall.cli('user', 'grant', 'dev', 'super_admin');
+  await button(page, 'Save').click();
+  await expect(page.getByText('User dev: viewer, group_read → viewer, group_read, super_admin')).toBeVisible();
+  await expect(page.locator('.impact').getByRole('alert')).toContainText('2 users');
+});
+
 test('a predefined role is copied as a starting point', async ({ page, rolecall }) => {
   await rolecall.open(page, 'ada', '/predefined-roles');
   await expect(row(page, 'deployment').getByRole('cell').filter({ hasText: 'read' })).toHaveCount(1);

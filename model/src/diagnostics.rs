@@ -3,7 +3,7 @@
 use serde::{Deserialize, Serialize};
 
 use crate::catalog::ANY_RIGHTS;
-use crate::names::{MAX_LOGIN_BYTES, unreserved};
+use crate::names::{MAX_LOGIN_BYTES, unreserved, validate_login};
 use crate::policy::{Policy, Standing};
 use crate::rights::Rights;
 use crate::roles::{Meaning, Rejection, Roles};
@@ -49,7 +49,7 @@ impl Code {
     const REJECTED_ROLE: Self = Self("rejected-role", Severity::Warning);
     const EMPTY_ROLE: Self = Self("empty-role", Severity::Warning);
     const UNUSED_ROLE: Self = Self("unused-role", Severity::Warning);
-    const PADDED_LOGIN: Self = Self("padded-login", Severity::Warning);
+    const AWKWARD_LOGIN: Self = Self("awkward-login", Severity::Warning);
     const NO_ADMINISTRATOR: Self = Self("no-administrator", Severity::Warning);
     /// A line that a Rudder server reads differently.
     pub const RUDDER_DIFFERS: Self = Self("rudder-differs", Severity::Note);
@@ -121,12 +121,12 @@ impl Inspector<'_> {
 
     fn login(&mut self, subject: Subject, login: &str, standing: Standing) {
         let (code, message, help) = match standing {
-            Standing::InForce if login.trim() == login => return,
-            Standing::InForce => (
-                Code::PADDED_LOGIN,
-                format!("the login {login:?} starts or ends with a space, which must be typed to sign in"),
-                "remove the space",
-            ),
+            Standing::InForce => match validate_login(login) {
+                Ok(()) => return,
+                Err(error) => {
+                    (Code::AWKWARD_LOGIN, format!("the login {login:?} is hard to use: {error}"), "rename the user")
+                }
+            },
             Standing::Unnamed => (Code::UNNAMED_ENTRY, "a user without a name is ignored".into(), "add name=\"…\""),
             Standing::TooLong => (
                 Code::LOGIN_TOO_LONG,

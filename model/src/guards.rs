@@ -1,6 +1,6 @@
 //! What a change may not do, judged on each user's state before and after it.
 
-use crate::rights::Rights;
+use crate::rights::{Right, Rights};
 
 /// Who asks for a change.
 #[derive(Clone, Copy, Debug)]
@@ -77,11 +77,16 @@ pub fn check_effect(author: Author<'_>, effect: &Effect<'_>) -> Result<(), Viola
     if after.is_administrator() && !before.is_administrator() {
         return Err(Violation::MakesAdministrator((*login).into()));
     }
-    let grants_more = !author.rights.covers(&after.without(before));
+    let gained = after.without(before);
+    let grants_more = !author.rights.covers(&gained);
+    // A person who manages users can grant anything, so a way into such an account leads beyond any list.
+    let is_beyond_list = |rights: &Rights| {
+        !author.rights.covers(rights) || rights.allows_any(&[Right::ADMINISTRATION_WRITE, Right::ADMINISTRATION_EDIT])
+    };
     let beyond = match author.credential {
         Credential::Person => false,
         Credential::Token => grants_more && *login == author.login,
-        Credential::NarrowedToken => grants_more || (*opens && !author.rights.covers(after)),
+        Credential::NarrowedToken => is_beyond_list(&gained) || (*opens && is_beyond_list(after)),
     };
     if beyond { Err(Violation::BeyondToken((*login).into())) } else { Ok(()) }
 }

@@ -26,6 +26,7 @@ mod impact;
 mod names;
 mod policy;
 mod predefined;
+mod renaming;
 mod rights;
 mod roles;
 pub mod routes;
@@ -44,6 +45,7 @@ pub use names::{
 };
 pub use policy::{Policy, Standing};
 pub use predefined::{ADMINISTRATOR, NO_RIGHTS};
+pub use renaming::Renaming;
 pub use rights::{Operation, Right, Rights};
 pub use roles::{Meaning, Rejection, RoleDefinition, Roles};
 pub use tenants::Tenants;

@@ -256,13 +256,4 @@ impl Roles {
         }
         rights
     }
-
-    /// These roles with the one at `position` replaced by `draft` or removed; without a position, `draft` is added.
-    pub fn with_draft(&self, position: Option<usize>, draft: Option<RoleDefinition>) -> Self {
-        let mut definitions = self.definitions.clone();
-        let end = definitions.len();
-        let replaced = position.filter(|&position| position < end).map_or(end..end, |position| position..position + 1);
-        definitions.splice(replaced, draft);
-        Self::new(self.catalog.clone(), definitions)
-    }
 }

@@ -18,7 +18,7 @@ impl Roles {
         if rights.is_cancelled() {
             return Some(vec![NO_RIGHTS.into()]);
         }
-        let mut list = self.cover(rights, Rights::default(), editing);
+        let mut list = self.cover(rights, Rights::default(), &self.harmless_for(editing));
         let mut redundant = self.redundant(&list).into_iter();
         list.retain(|_| redundant.next() != Some(true));
         (self.resolve(&list) == *rights).then_some(list)
@@ -45,33 +45,50 @@ impl Roles {
         marks
     }
 
-    /// `list` with `right` switched on or off. `editing` is as for [`Roles::shortest_list`].
+    /// `list` with `right` switched on or off.
     ///
-    /// Items that grant an unwanted right give way to others that keep the rest of what they granted. A cancelled
-    /// list comes back unchanged: lifting `no_rights` takes a deliberate edit.
-    pub fn toggle<S: AsRef<str>>(&self, list: &[S], right: Right, editing: Option<usize>) -> Vec<String> {
+    /// Items that grant an unwanted right give way to others that keep the rest of what they granted: rights,
+    /// predefined roles, and custom roles that the list already reached. A cancelled list comes back unchanged, since
+    /// lifting `no_rights` takes a deliberate edit.
+    pub fn toggle<S: AsRef<str>>(&self, list: &[S], right: Right) -> Vec<String> {
         let held = self.resolve(list);
         let mut items: Vec<String> = list.iter().map(|item| item.as_ref().to_owned()).collect();
         if held.allows(right) {
             let wanted = self.catalog().rights().filter(|&other| other != right && held.allows(other)).collect();
             items.retain(|item| !self.resolve([item]).allows(right));
-            items.extend(self.cover(&wanted, self.resolve(&items), editing));
+            items.extend(self.cover(&wanted, self.resolve(&items), &self.reached_from(list.iter().map(AsRef::as_ref))));
         } else if !held.is_cancelled() {
             items.push(self.catalog().name(right));
         }
         items
     }
 
-    /// Greedy set cover: names that stay within `wanted` and add as much of it as they can to `held`.
-    fn cover(&self, wanted: &Rights, mut held: Rights, editing: Option<usize>) -> Vec<String> {
-        // A role that included itself would be rejected, and so would exactly the roles that lead to it.
-        let looped = editing.and_then(|position| {
-            let mut role = self.definitions().get(position)?.clone();
-            role.permissions = vec![role.name.clone()];
-            Some(self.with_draft(Some(position), Some(role)))
-        });
-        let usable = looped.as_ref().unwrap_or(self).usable_words();
-        let candidates: Vec<_> = usable.filter(|word| !word.rights.is_empty() && wanted.covers(&word.rights)).collect();
+    /// For each custom role, whether the role at `editing` can include it without forming a cycle.
+    fn harmless_for(&self, editing: Option<usize>) -> Vec<bool> {
+        let mut harmless = vec![true; self.definitions().len()];
+        let mut includers: Vec<Vec<usize>> = vec![Vec::new(); harmless.len()];
+        for (position, role) in self.definitions().iter().enumerate().filter(|_| editing.is_some()) {
+            for item in &role.permissions {
+                if let Some(Meaning::Custom(included)) = self.meaning(item) {
+                    includers[included].push(position);
+                }
+            }
+        }
+        let mut pending: Vec<usize> = editing.into_iter().collect();
+        while let Some(position) = pending.pop() {
+            if harmless.get_mut(position).is_some_and(std::mem::take) {
+                pending.extend(&includers[position]);
+            }
+        }
+        harmless
+    }
+
+    /// Greedy set cover: names that stay within `wanted` and add as much of it as they can to `held`. Of the custom
+    /// roles, only those marked in `usable` are taken.
+    fn cover(&self, wanted: &Rights, mut held: Rights, usable: &[bool]) -> Vec<String> {
+        let words =
+            self.usable_words().filter(|word| !matches!(word.meaning, Meaning::Custom(position) if !usable[position]));
+        let candidates: Vec<_> = words.filter(|word| !word.rights.is_empty() && wanted.covers(&word.rights)).collect();
         let mut list = Vec::new();
         // On a tie a plain right wins: unlike a custom role, it cannot grow later.
         while let Some((_, word)) = (candidates.iter().map(|word| (word.rights.without(&held).len(), word)))

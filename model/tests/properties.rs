@@ -161,7 +161,7 @@ proptest! {
     fn a_toggle_flips_its_cell_and_in_strict_mode_no_other(definitions in definitions(), list in list(), cell in 0..42usize) {
         let roles = resolved(&definitions, true);
         let right = roles.catalog().rights().nth(cell).unwrap();
-        let (before, after) = (roles.resolve(&list), roles.resolve(roles.toggle(&list, right, None)));
+        let (before, after) = (roles.resolve(&list), roles.resolve(roles.toggle(&list, right)));
         for other in roles.catalog().rights() {
             prop_assert_eq!(after.allows(other) != before.allows(other), other == right && !before.is_cancelled());
         }

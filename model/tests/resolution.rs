@@ -127,9 +127,10 @@ fn a_chain_of_100_000_roles_resolves_and_explains() {
     let link = |n: usize| RoleDefinition::new(&format!("r{n}"), &format!("r{}", n + 1));
     let mut definitions: Vec<_> = (0..100_000).map(link).collect();
     definitions.push(RoleDefinition::new("r100000", "node_read"));
-    let roles = Roles::new(Catalog::default(), definitions);
+    let roles = Roles::new(Catalog::default(), definitions.clone());
     assert_eq!(roles.chain(&["r0"], right("node_read")).unwrap().len(), 100_002);
-    let looped = roles.with_draft(Some(100_000), Some(RoleDefinition::new("r100000", "r0")));
+    definitions[100_000] = RoleDefinition::new("r100000", "r0");
+    let looped = Roles::new(Catalog::default(), definitions);
     assert_eq!(short(&looped, "r0"), "");
     assert!(looped.describe_rejection(0).unwrap().ends_with("r7 → …)"));
 }
@@ -192,9 +193,11 @@ fn suggestions_avoid_cycles_and_keep_unknown_items() {
     let rights = roles.resolve(["base"]);
     assert_eq!(roles.shortest_list(&rights, None).unwrap(), ["base"]);
     assert_eq!(roles.shortest_list(&rights, Some(0)).unwrap(), ["node_all", "rule_all"]);
-    assert_eq!(
-        roles.toggle(&["mystery", "node_all"], right("node_write"), None),
-        ["mystery", "node_read", "node_edit"]
+    assert_eq!(roles.toggle(&["mystery", "node_all"], right("node_write")), ["mystery", "node_read", "node_edit"]);
+    assert_eq!(roles.toggle(&["node_all", "rule_all", "cve_read"], right("cve_read")), ["node_all", "rule_all"]);
+    assert!(
+        !roles.toggle(&["user"], right("group_edit")).contains(&"base".into()),
+        "a click assigns no unrelated role"
     );
     assert_eq!(roles.redundant(&["node_read", "user", "mystery", "USER"]), [true, false, false, true]);
 }

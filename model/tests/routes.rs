@@ -64,6 +64,17 @@ fn no_spelling_of_a_path_slips_past_its_rule() {
 }
 
 #[test]
+fn no_spelling_of_a_path_reaches_where_no_rule_is() {
+    let allows = table(["* * /public/** node_read"].map(rule));
+    for uri in
+        ["/secret/../public", "/secret/..%2Fpublic/x", "/secret/..;/public", "/secret/..%5Cpublic", "/public/../secret"]
+    {
+        assert!(!allows("node_read", &format!("app GET {uri}")), "{uri}");
+    }
+    assert!(allows("node_read", "app GET //./%70ublic/a/../b"));
+}
+
+#[test]
 fn the_rudder_preset_resolves_literals_first() {
     let allows = table(rudder_preset("*", "/rudder/api/latest"));
     let opens = |permission, method, path| allows(permission, &format!("r {method} /rudder/api/latest/{path}"));
@@ -85,5 +96,6 @@ fn doubtful_rules_are_refused() {
     assert!(matches!(add("* GET /**/a node_read"), InvalidRule::Path(_)));
     assert!(matches!(add("* GET /a* node_read"), InvalidRule::Path(_)));
     assert!(matches!(add("app:80 GET / node_read"), InvalidRule::Host(_)));
+    assert!(matches!(add("* GTE /b node_read"), InvalidRule::Method(_)));
     assert!(matches!(add("* GET /b node_all"), InvalidRule::Right(_)));
 }

@@ -39,7 +39,9 @@ fn view_at(console: Console, segments: &[String]) -> AnyView {
         ["review"] => views::review::review(console, data),
         ["compare"] => views::compare::compare(console, data),
         ["history"] => views::history::history(console),
-        ["history", number] => views::history::revision(console, number.parse().unwrap_or(0)),
+        ["history", number] if number.parse::<u32>().is_ok() => {
+            views::history::revision(console, number.parse().unwrap_or(0))
+        }
         ["audit"] => views::audit::audit(console),
         ["status"] => views::status::status(console, data),
         _ => empty_page("Not found", "There is nothing at this address."),

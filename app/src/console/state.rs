@@ -131,12 +131,19 @@ impl Console {
     /// Makes changes that rest on `version` of the directory, and fetches the result. After a conflict too, the
     /// directory is the latest.
     pub async fn save(self, version: Option<i64>, changes: Vec<Change>, done: &str) -> Result<(), ApiError> {
+        self.toast.set(String::new());
         let answer = self.send(Request::post("/v1/changes").json(&ChangeSet { version, changes })).await;
         if answer.as_ref().map_or_else(|error| error.status == 409, |_| true) {
             self.refresh().await.ok();
         }
         let outcome: Outcome = parse(&answer?)?;
-        self.announce([done.to_owned()].into_iter().chain(outcome.notes).collect::<Vec<_>>().join(" "));
+        self.announce(
+            [if outcome.changed { done } else { "Nothing changed." }.to_owned()]
+                .into_iter()
+                .chain(outcome.notes)
+                .collect::<Vec<_>>()
+                .join(" "),
+        );
         Ok(())
     }
 

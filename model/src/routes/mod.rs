@@ -13,6 +13,9 @@ use crate::rights::{Right, Rights};
 
 pub use rudder::rudder_preset;
 
+const METHODS: &str =
+    "* GET HEAD POST PUT PATCH DELETE OPTIONS QUERY PROPFIND PROPPATCH MKCOL COPY MOVE LOCK UNLOCK REPORT";
+
 /// A rule as it is written.
 #[derive(Clone, Debug, PartialEq, Eq, Serialize, Deserialize)]
 #[cfg_attr(feature = "openapi", derive(utoipa::ToSchema))]
@@ -44,7 +47,7 @@ pub enum InvalidRule {
     #[error("{0:?} is not a host: write a name without scheme or port, *.domain or *")]
     Host(String),
     /// The method is no word or wildcard.
-    #[error("{0:?} is not a method: write one such as GET, or *")]
+    #[error("{0:?} is not a method: write one of {METHODS}")]
     Method(String),
     /// The path is no pattern.
     #[error("{0:?} is not a path pattern: start with /, write it decoded, use * as a whole segment and ** only last")]
@@ -78,8 +81,8 @@ impl Route {
         if rule.host != "*" && !is_name {
             return Err(InvalidRule::Host(rule.host.clone()));
         }
-        if rule.method != "*" && (rule.method.is_empty() || !rule.method.bytes().all(|byte| byte.is_ascii_alphabetic()))
-        {
+        // A stricter rule with a misspelt method would leave its requests to a laxer one.
+        if !METHODS.split(' ').any(|known| known.eq_ignore_ascii_case(&rule.method)) {
             return Err(InvalidRule::Method(rule.method.clone()));
         }
         let invalid_path = || InvalidRule::Path(rule.path.clone());
@@ -162,8 +165,8 @@ impl RouteTable {
 
     /// Whether `held` opens a request. `host` may carry a port, and `uri` is the path and query as the client sent them.
     ///
-    /// A rule must match the normalised path. Applications disagree on `..`, `%2F`, `;` and letter case, so a rule
-    /// that matches any other reading of the path must allow the request as well.
+    /// Applications disagree on `..`, `%2F`, `;` and letter case, so the request must be allowed under every reading
+    /// of its path, the normalised one among them.
     pub fn allows(&self, held: &Rights, host: &str, method: &str, uri: &str) -> bool {
         let Some(readings) = path::readings(uri) else { return false };
         let (host, method) = (path::host_name(host), method.to_ascii_uppercase());
@@ -172,7 +175,6 @@ impl RouteTable {
                 self.routes.iter().find(|route| route.covers(&host, &method) && route.matches(path, ignore_case));
             route.map(|route| held.allows_any(&route.rights))
         };
-        readings.first().is_some_and(|normalised| verdict(normalised, false) == Some(true))
-            && readings.iter().all(|path| verdict(path, false) != Some(false) && verdict(path, true) != Some(false))
+        readings.iter().all(|path| verdict(path, false) == Some(true) && verdict(path, true) != Some(false))
     }
 }

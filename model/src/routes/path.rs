@@ -8,7 +8,7 @@ pub(super) fn host_name(host: &str) -> String {
     name.trim_end_matches('.').to_ascii_lowercase()
 }
 
-/// The distinct readings of the path of `uri` as segments, the fully normalised one first.
+/// The distinct readings of the path of `uri` as segments: at least one.
 ///
 /// `None` for a path that has no safe reading: not absolute, not UTF-8, with a control character or a fragment, or
 /// with a dot or separator that is encoded twice.
@@ -38,7 +38,7 @@ pub(super) fn readings(uri: &str) -> Option<Vec<Vec<String>>> {
         for piece in segments.iter().flat_map(|segment| segment.split(move |c| splits && matches!(c, '/' | '\\'))) {
             match piece.split_once(';').filter(|_| strips_parameters).map_or(piece, |(name, _)| name) {
                 "" if merges_slashes_first => {}
-                "." if resolves_dots => {}
+                "." => {}
                 ".." if resolves_dots => drop(reading.pop()),
                 name => reading.push(name.into()),
             }

@@ -63,6 +63,7 @@ wire! {
     #[serde(deny_unknown_fields)]
     pub struct NewToken {
         /// Its name.
+        #[cfg_attr(feature = "openapi", schema(min_length = 1, max_length = 256))]
         pub name: String,
         /// A list that narrows it. Without one it has all its owner's rights.
         #[serde(default)]

@@ -3,8 +3,10 @@
 use std::collections::BTreeMap;
 use std::fmt;
 
+use foldhash::HashSet;
+
 use super::Info;
-use crate::same_name;
+use crate::fold_case;
 
 /// A password or a hash on its way to the server. It never shows in debug output.
 #[derive(Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -121,6 +123,8 @@ wire! {
     pub struct Outcome {
         /// The version of the directory: after the change, or the one that a preview rests on.
         pub version: i64,
+        /// Whether anything differs at all.
+        pub changed: bool,
         /// Whose rights change.
         pub impact: ImpactReport,
         /// The lines of the file that change, with passwords masked.
@@ -165,18 +169,14 @@ wire! {
 impl ListEdit {
     /// `list` with the items that it lacks added.
     pub fn granted(&self, list: &[String]) -> Vec<String> {
-        let mut list = list.to_vec();
-        for item in &self.permissions {
-            if !list.iter().any(|held| same_name(held, item)) {
-                list.push(item.clone());
-            }
-        }
-        list
+        let mut held: HashSet<_> = list.iter().map(|item| fold_case(item)).collect();
+        list.iter().chain(self.permissions.iter().filter(|item| held.insert(fold_case(item)))).cloned().collect()
     }
 
     /// `list` without the items.
     pub fn revoked(&self, list: &[String]) -> Vec<String> {
-        list.iter().filter(|held| !self.permissions.iter().any(|item| same_name(held, item))).cloned().collect()
+        let revoked: HashSet<_> = self.permissions.iter().map(|item| fold_case(item)).collect();
+        list.iter().filter(|held| !revoked.contains(&fold_case(held))).cloned().collect()
     }
 }
 

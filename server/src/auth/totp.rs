@@ -47,11 +47,11 @@ fn step_of(secret: &Secret, code: &str, now: Millis) -> Option<u64> {
     builder(secret)?.build_noncompliant().check(&normalised(code), u64::try_from(now / 1000).ok()?)
 }
 
-/// Completes an enrolment if `code` is right. The recovery codes, 80 bits each, are returned this once.
+/// Completes an enrolment if `code` is right. The recovery codes, 120 bits each, are returned this once.
 pub fn confirm(secret: &Secret, code: &str, now: Millis) -> Option<(Totp, Vec<String>)> {
     let last_step = step_of(secret, code, now)?;
-    let grouped = |digits: String| [0, 5, 10, 15].map(|at| &digits[at..at + 5]).join("-");
-    let codes: Vec<String> = (0..RECOVERY_CODES).map(|_| grouped(hex::encode(random_bytes::<10>()))).collect();
+    let grouped = |digits: String| [0, 5, 10, 15, 20, 25].map(|at| &digits[at..at + 5]).join("-");
+    let codes: Vec<String> = (0..RECOVERY_CODES).map(|_| grouped(hex::encode(random_bytes::<15>()))).collect();
     let recovery = codes.iter().map(|code| Digest::of(normalised(code))).collect();
     Some((Totp { secret: secret.clone(), last_step, recovery }, codes))
 }

@@ -17,7 +17,12 @@ pub(super) struct Backup {
 impl Backup {
     pub(super) async fn run(self, installation: Installation) -> Outcome {
         let directory = installation.open_existing().await?;
-        if let Err(error) = directory.reload().await {
+        if let Err(error) = async {
+            directory.claim_file(false)?;
+            directory.reload().await
+        }
+        .await
+        {
             note(&format!("backing up the last good revision: {error}"));
         }
         directory.back_up(&self.file).await?;

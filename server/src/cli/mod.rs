@@ -130,7 +130,11 @@ impl Installation {
                 self.paths.data.display()
             ));
         }
+        if self.config.database_url.is_none() && !self.paths.users.exists() {
+            terminal::note(&format!("there is no users file at {}", self.paths.users.display()));
+        }
         let directory = Directory::open(&self.paths, self.config, Clock::default()).await?;
+        directory.claim_file(false)?;
         match directory.reload().await {
             Err(directory::Error::BrokenFile(error)) if !directory.has_lost_its_file() => terminal::note(&error),
             result => result?,
@@ -189,9 +193,13 @@ async fn dispatch(Cli { options, command }: Cli) -> Outcome {
 /// Runs the command that the process was given.
 pub fn run() -> ExitCode {
     let cli = Cli::parse();
-    // For these, 1 is an answer.
+    // The commands that answer a question keep 1 for "no".
     let failure_code =
-        if matches!(cli.command, Command::Check(_) | Command::Diff(_) | Command::Explain(_)) { 2 } else { 1 };
+        if matches!(cli.command, Command::Check(_) | Command::Diff(_) | Command::Explain(_) | Command::WhoCan(_)) {
+            2
+        } else {
+            1
+        };
     let runtime = tokio::runtime::Builder::new_multi_thread().enable_all().build();
     match runtime.map_err(Failure::from).and_then(|runtime| runtime.block_on(dispatch(cli))) {
         Ok(is_in_order) => ExitCode::from(u8::from(!is_in_order)),

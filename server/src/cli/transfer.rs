@@ -1,6 +1,8 @@
 //! `rolecall import`, `export` and `move-to-postgres`.
 
+use std::fs::OpenOptions;
 use std::io::{self, Write};
+use std::os::unix::fs::OpenOptionsExt;
 use std::path::PathBuf;
 
 use clap::Args;
@@ -9,7 +11,6 @@ use super::terminal::{count, say};
 use super::view::read_file;
 use super::{Failure, Installation, Outcome, hand_over, operator};
 use crate::directory::move_to_postgres;
-use crate::store::open_private;
 
 #[derive(Args)]
 pub(super) struct Import {
@@ -34,7 +35,7 @@ impl Import {
 
 #[derive(Args)]
 pub(super) struct Export {
-    /// Write to this file instead, readable by its owner only if it is new
+    /// Write to this new file instead, readable by its owner only
     file: Option<PathBuf>,
     /// An older revision [default: the latest]
     #[arg(long, value_name = "NUMBER")]
@@ -45,7 +46,9 @@ impl Export {
     pub(super) async fn run(self, installation: Installation) -> Outcome {
         let directory = installation.open_existing().await?;
         // The latest revision is wanted most when the file on disk is broken or gone.
-        directory.reload().await.ok();
+        if directory.claim_file(false).is_ok() {
+            directory.reload().await.ok();
+        }
         let number = self.revision.unwrap_or(directory.snapshot().state.revision);
         let bytes = directory
             .store
@@ -54,8 +57,8 @@ impl Export {
             .ok_or_else(|| Failure::Message(format!("there is no revision {number}")))?;
         match self.file {
             Some(path) => {
-                let written = open_private(&path)
-                    .and_then(|mut file| file.write_all(&bytes).and_then(|()| file.set_len(bytes.len() as u64)));
+                let file = OpenOptions::new().write(true).create_new(true).mode(0o600).open(&path);
+                let written = file.and_then(|mut file| file.write_all(&bytes).and_then(|()| file.sync_all()));
                 written.map_err(|error| Failure::Message(format!("{}: {error}", path.display())))?;
             }
             None => io::stdout().write_all(&bytes).and_then(|()| io::stdout().flush())?,

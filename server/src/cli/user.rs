@@ -164,7 +164,7 @@ impl User {
         }
         hand_over(&directory).await;
 
-        say(&format!("{login}: {done}"))?;
+        say(&format!("{login}: {}", if outcome.changed { done } else { "nothing changed" }))?;
         for change in outcome.impact.users.values() {
             for (sign, names) in
                 [('+', &change.gained), ('-', &change.lost)].into_iter().filter(|(_, names)| !names.is_empty())

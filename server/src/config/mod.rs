@@ -21,7 +21,7 @@ use secrecy::SecretString;
 
 pub use ldap::{GroupMapping, LdapConfig};
 pub use oauth::{ClaimMapping, Endpoints, Protocol, Registration};
-pub use paths::Paths;
+pub use paths::{Paths, identity};
 pub use properties::{ConfigError, Properties};
 pub use values::parse_duration;
 pub use web::WebConfig;

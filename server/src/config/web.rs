@@ -108,7 +108,7 @@ fn routes(p: &Properties, catalog: &Catalog) -> Result<RouteTable, ConfigError> 
     let host = p.text("rolecall.gate.preset.host").unwrap_or("*");
     let prefix = p.text("rolecall.gate.preset.prefix").unwrap_or("/rudder/api/*");
     if p.choice(PRESET, &["none", "rudder"])? == "rudder" {
-        rudder_preset(host, prefix).into_iter().try_for_each(|rule| add(PRESET, rule))?;
+        split_list(prefix).flat_map(|prefix| rudder_preset(host, prefix)).try_for_each(|rule| add(PRESET, rule))?;
     }
     for (name, value) in p.under(RULE) {
         let key = format!("{RULE}{name}");

@@ -49,6 +49,7 @@ pub(super) fn is_served(data: &Path) -> bool {
 impl Directory {
     /// Brings the installation into service: reads and migrates the file, and drops what the properties no longer back.
     pub async fn start(&self) -> Result<()> {
+        self.claim_file(true)?;
         match self.reload().await {
             Err(error @ Error::BrokenFile(_)) if self.has_lost_its_file() => return Err(error),
             Ok(()) | Err(Error::BrokenFile(_)) => {}

@@ -15,12 +15,13 @@ use super::review::Review;
 use super::undo::Reversal;
 use super::write::Commit;
 use super::{Actor, Caller, Directory, Error, Result, Via};
-use crate::users_file::changed_lines;
+use crate::users_file::{StoredHash, changed_lines};
 
 /// Changes to roles each cost a parse of the file, and passwords each cost a hash.
 const MOST_SLOW_CHANGES: usize = 100;
 
-/// Stands in for a new password in a preview, which hashes nothing and stores nothing.
+/// Stands in for any new password or hash in a preview. Otherwise a line that stays as it is would confirm a guess
+/// at an unsalted hash.
 const PREVIEW_HASH: &str = "$2b$12$.....................................................";
 
 impl Directory {
@@ -36,12 +37,17 @@ impl Directory {
         let ledger = Ledger::new(self.snapshot(), Actor::local(Via::Server, ""), self.clock.now());
         block_in_place(|| {
             let (mut edit, review) = self.work_out(ledger, None, |edit| apply(edit, &set, &reversals))?;
-            let refusal =
-                review.check(&edit.ledger, Some(caller.author()), &edit.addressed, &edit.renames, &self.config).err();
+            let refusal = review.check(&edit.ledger, Some(caller.author()), &edit.addressed, &self.config).err();
             edit.notes.extend(refusal.map(|violation| format!("Saving will be refused: {violation}.")));
             let Ledger { before, after, .. } = &edit.ledger;
             let lines = changed_lines(&before.file.document, &after.file.document);
-            Ok(Outcome { version: before.state.version, impact: review.report(&edit.ledger), lines, notes: edit.notes })
+            Ok(Outcome {
+                version: before.state.version,
+                changed: !lines.is_empty() || !edit.ledger.touched.is_empty(),
+                impact: review.report(&edit.ledger),
+                lines,
+                notes: edit.notes,
+            })
         })
     }
 
@@ -68,12 +74,16 @@ impl Directory {
                 | Change::UpdateUser(UserEdit { password: Some(password), .. }) => {
                     if let NewPassword::Clear(clear) = password {
                         self.scheme().check_new(&clear.0)?;
-                        *password = NewPassword::Hash(Secret(if is_preview {
-                            PREVIEW_HASH.into()
-                        } else {
-                            self.hash(&clear.0).await?
-                        }));
                     }
+                    let hash = match password {
+                        NewPassword::Clear(clear) if !is_preview => self.hash(&clear.0).await?,
+                        NewPassword::Clear(_) => PREVIEW_HASH.into(),
+                        NewPassword::Hash(hash) if is_preview && StoredHash::of(hash.0.trim()).is_hash() => {
+                            PREVIEW_HASH.into()
+                        }
+                        NewPassword::Hash(_) | NewPassword::Remove => continue,
+                    };
+                    *password = NewPassword::Hash(Secret(hash));
                 }
                 Change::Undo(_) if !reversals.is_empty() => {
                     return Err(Error::Invalid("one set may undo one revision".into()));
@@ -110,6 +120,10 @@ impl Directory {
         }
         align(&mut edit.ledger, edit.is_rehash);
         let review = Review::of(&edit.ledger);
+        // The author of a change to a role saw its impact on the users as they were then.
+        if !Arc::ptr_eq(edit.ledger.before.file.roles(), edit.ledger.after.file.roles()) {
+            review.reached().try_for_each(|login| edit.check_user_fresh(login))?;
+        }
         Ok((edit, review))
     }
 
@@ -122,13 +136,18 @@ impl Directory {
             let (ledger, outcome) = block_in_place(|| -> Result<_> {
                 let (edit, review) = self.work_out(write.ledger(actor), caller.as_ref(), &work)?;
                 let Edit { mut ledger, addressed, renames, notes, title, .. } = edit;
-                review.check(&ledger, caller.as_ref().map(Caller::author), &addressed, &renames, &self.config)?;
+                review.check(&ledger, caller.as_ref().map(Caller::author), &addressed, &self.config)?;
                 if !Arc::ptr_eq(&ledger.before.file, &ledger.after.file) {
                     self.check_writable()?;
                 }
                 review.record(&mut ledger, renames, title);
-                let outcome =
-                    Outcome { version: ledger.version(), impact: review.report(&ledger), lines: Vec::new(), notes };
+                let outcome = Outcome {
+                    version: ledger.version(),
+                    changed: !ledger.batch.audit.is_empty(),
+                    impact: review.report(&ledger),
+                    lines: Vec::new(),
+                    notes,
+                };
                 Ok((ledger, outcome))
             })?;
             if write.commit_with_file(ledger).await? == Commit::Done {

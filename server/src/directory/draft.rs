@@ -6,10 +6,11 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use rolecall_model::{Meaning, Standing, fold_case, same_name};
+use rolecall_model::{Renaming, Standing, fold_case, same_name};
 
 use super::{Error, Result};
-use crate::users_file::{Editor, Entry, UsersFile};
+use crate::store::Rename;
+use crate::users_file::{Editor, Entry, MAX_FILE_BYTES, UsersFile};
 
 pub(super) struct Draft {
     file: Arc<UsersFile>,
@@ -18,11 +19,13 @@ pub(super) struct Draft {
     pending: HashSet<String>,
     /// The positions of the entries that are not in force, once asked for.
     ignored: Option<Vec<usize>>,
+    /// The bytes parsed so far.
+    parsed: usize,
 }
 
 impl Draft {
     pub(super) fn new(file: Arc<UsersFile>) -> Self {
-        Self { file, editor: Editor::default(), pending: HashSet::default(), ignored: None }
+        Self { file, editor: Editor::default(), pending: HashSet::default(), ignored: None, parsed: 0 }
     }
 
     /// The file with every edit so far.
@@ -41,11 +44,18 @@ impl Draft {
 
     /// Replaces the whole file. Whatever is written has been read back first.
     pub(super) fn replace(&mut self, bytes: Vec<u8>) -> Result<()> {
+        // A set of changes holds the write lock, so its work is bounded.
+        let parsed = self.parsed + bytes.len();
+        if parsed > 6 * MAX_FILE_BYTES {
+            return Err(Error::Invalid(
+                "too many of these changes build on each other; make them in smaller sets".into(),
+            ));
+        }
         let file = self
             .file
             .followed_by(bytes)
             .map_err(|error| Error::Invalid(format!("the result would not be a valid users file: {error}")))?;
-        *self = Self::new(file.into());
+        *self = Self { parsed, ..Self::new(file.into()) };
         Ok(())
     }
 
@@ -78,11 +88,10 @@ impl Draft {
         Ok(())
     }
 
-    /// Renames a custom role, or without `new` removes it. Returns whether references to it followed: they do not
-    /// when the name really stands for a right or a predefined role.
-    pub(super) fn rename_role(&mut self, old: &str, new: Option<&str>) -> Result<bool> {
+    /// Renames a custom role, or without `new` removes it, with the references that follow it.
+    pub(super) fn rename_role<'a>(&mut self, old: &'a str, new: Option<&'a str>) -> Result<Renaming<'a>> {
         let file = self.settled()?;
-        let is_referenced = matches!(file.roles().meaning(old), Some(Meaning::Custom(_) | Meaning::Rejected(_)));
+        let renaming = file.roles().renaming(old, new);
         let (own, others): (Vec<_>, Vec<_>) =
             file.document.roles().partition(|role| same_name(role.name().trim(), old));
         for &role in &own {
@@ -92,17 +101,25 @@ impl Draft {
             }
         }
         let kept = own.into_iter().filter(|_| new.is_some()).chain(others).chain(file.document.users());
-        for entry in kept.filter(|entry| is_referenced && entry.permissions().any(|item| same_name(item, old))) {
-            self.editor.set_permissions(entry, &substitute(&entry.list(), old, new));
+        for entry in kept.filter(|entry| entry.permissions().any(|item| renaming.concerns(item))) {
+            self.editor.set_permissions(entry, &renaming.list(&entry.list()));
         }
         self.settled()?;
-        Ok(is_referenced)
+        Ok(renaming)
     }
-}
 
-/// `list` with the role `old` replaced by `new`, or left out.
-pub(super) fn substitute(list: &[String], old: &str, new: Option<&str>) -> Vec<String> {
-    list.iter()
-        .filter_map(|item| if same_name(item, old) { new.map(String::from) } else { Some(item.clone()) })
-        .collect()
+    /// `file` with names changed as in `renames`.
+    pub(super) fn renamed<'a>(
+        file: &Arc<UsersFile>,
+        renames: impl IntoIterator<Item = &'a Rename>,
+    ) -> Result<Arc<UsersFile>> {
+        let mut draft = Self::new(file.clone());
+        for rename in renames {
+            match rename {
+                Rename::User(old, new) => draft.rename_user(old, new)?,
+                Rename::Role(old, new) => _ = draft.rename_role(old, Some(new))?,
+            }
+        }
+        draft.settled()
+    }
 }

@@ -1,20 +1,18 @@
-//! What each kind of change does to the draft of the file and to the accounts.
+//! What a change to a user or a setting does to the draft of the file and to the accounts.
 
 use std::collections::BTreeSet;
 
-use rolecall_model::wire::{Change, Info, ListEdit, NewPassword, RoleEdit, Status, UserEdit};
-use rolecall_model::{
-    InvalidName, Right, Tenants, same_name, split_list, validate_login, validate_permission, validate_role_name,
-};
+use rolecall_model::wire::{Change, Info, ListEdit, NewPassword, Status, UserEdit};
+use rolecall_model::{InvalidName, Right, Tenants, same_name, split_list, validate_login, validate_permission};
 
-use super::draft::{Draft, substitute};
+use super::draft::Draft;
 use super::ledger::{Closing, Ledger};
 use super::sessions::check_not_above;
 use super::undo::Reversal;
 use super::{Caller, Error, Result};
-use crate::config::{Config, FILE_PROVIDER};
-use crate::store::{Rename, Token};
-use crate::users_file::{Entry, NewEntry, StoredHash};
+use crate::config::{Config, FILE_PROVIDER, Registration};
+use crate::store::Rename;
+use crate::users_file::{Entry, MAX_FILE_BYTES, NewEntry, StoredHash};
 
 const MAX_INFO_BYTES: usize = 16 << 10;
 
@@ -37,7 +35,7 @@ pub(super) struct Edit<'a> {
     pub(super) is_rehash: bool,
 }
 
-fn invalid(what: &str, name: &str, error: &InvalidName) -> Error {
+pub(super) fn invalid(what: &str, name: &str, error: &InvalidName) -> Error {
     let shown: String = name.chars().take(64).collect();
     Error::Invalid(format!("{shown:?} cannot be {what}: {error}"))
 }
@@ -107,29 +105,30 @@ impl Edit<'_> {
         }
     }
 
-    fn check_user_fresh(&self, login: &str) -> Result<()> {
+    pub(super) fn check_user_fresh(&self, login: &str) -> Result<()> {
         self.check_fresh(
             self.ledger.before.account(login).map_or(0, |account| account.edited),
             &format!("the user {login:?}"),
         )
     }
 
-    fn check_roles_fresh(&self) -> Result<()> {
+    pub(super) fn check_roles_fresh(&self) -> Result<()> {
         self.check_fresh(self.ledger.before.state.roles_version, "the roles")
     }
 
     /// Notes that a change names `login`, who must exist.
     fn address(&mut self, login: &str) -> Result<()> {
+        let policy = &self.ledger.before.file.policy;
+        if policy.declaration(login).is_some() && policy.position(login).is_none() {
+            return Err(Error::Invalid(format!(
+                "{login:?} is ignored, since another login differs from it only by case; mend that in the users file"
+            )));
+        }
         self.ledger
             .after
             .account(login)
             .filter(|account| account.status != Status::Deleted)
             .ok_or_else(|| Error::no_user(login))?;
-        if self.ledger.before.account(login).is_some_and(|account| account.status != Status::Deleted)
-            && self.ledger.before.person(login).is_none()
-        {
-            return Err(Error::Invalid(format!("the users file ignores {login:?}; `rolecall check` tells why")));
-        }
         // The guards judge what differs. This also refuses a change that happens to make no difference.
         if let Some(caller) = self.caller.filter(|caller| caller.snapshot.person(login).is_some()) {
             check_not_above(caller, login)?;
@@ -224,10 +223,12 @@ impl Edit<'_> {
             tenants.inspect(|tenants| editor.set(entry, "tenants", Some(tenants)));
         } else {
             // An entry without tenants has them all, which would swamp those that a provider assigns.
-            let provided = self.ledger.after.account(login).and_then(|account| account.provided.as_ref());
+            let provider = self.ledger.after.account(login).map(|account| &account.provider);
+            let assigns_tenants = |registration: &Registration| {
+                registration.tenants.is_some() && Some(&registration.provider_id()) == provider
+            };
             let tenants = tenants
-                .or((user.tenants.is_none() && provided.is_some_and(|provided| !provided.tenants.is_empty()))
-                    .then_some(""));
+                .or((user.tenants.is_none() && self.config.registrations.iter().any(assigns_tenants)).then_some(""));
             let list = self.ledger.before.file.document.join(&permissions.unwrap_or_default());
             let attributes = [
                 ("name", Some(login)),
@@ -310,6 +311,9 @@ impl Edit<'_> {
         self.require(Right::ADMINISTRATION_EDIT)?;
         let items = ListEdit { logins: Vec::new(), permissions: clean_list(&edit.permissions)? };
         let logins: Vec<&str> = edit.logins.iter().map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect();
+        if logins.len() * items.permissions.iter().map(|item| item.len() + 1).sum::<usize>() > MAX_FILE_BYTES / 8 {
+            return Err(Error::Invalid("these are too many permissions for so many users at once; use a role".into()));
+        }
         self.check_roles_fresh()?;
         let file = self.draft.claim(&logins)?;
         for login in logins {
@@ -331,90 +335,6 @@ impl Edit<'_> {
         if self.ledger.after.account(login).is_some_and(|account| account.totp.is_some()) {
             self.ledger.update(login, |account| account.totp = None);
             self.ledger.close(login, Closing { cause: "second factor reset", tokens_too: false, spares_actor: true });
-        }
-        Ok(())
-    }
-
-    fn check_role_name(&mut self, name: &str, former: Option<&str>) -> Result<()> {
-        validate_role_name(name).map_err(|error| invalid("the name of a role", name, &error))?;
-        match self.draft.settled()?.roles().position(name) {
-            Some(_) if !former.is_some_and(|former| same_name(former, name)) => {
-                Err(Error::Exists(format!("there is already a role {name:?}")))
-            }
-            _ => Ok(()),
-        }
-    }
-
-    /// Refuses a role that the file would reject.
-    fn check_role(&mut self, name: &str) -> Result<()> {
-        let file = self.draft.settled()?;
-        let reason = file.roles().position(name).and_then(|position| file.roles().describe_rejection(position));
-        reason.map_or(Ok(()), |reason| Err(Error::Invalid(format!("the role {name:?} would be rejected: {reason}"))))
-    }
-
-    fn existing_role(&mut self, name: &str) -> Result<usize> {
-        self.check_roles_fresh()?;
-        self.draft
-            .settled()?
-            .roles()
-            .position(name)
-            .ok_or_else(|| Error::NotFound(format!("there is no custom role {name:?}")))
-    }
-
-    pub(super) fn create_role(&mut self, role: &RoleEdit) -> Result<()> {
-        self.require(Right::ADMINISTRATION_WRITE)?;
-        self.check_roles_fresh()?;
-        self.check_role_name(&role.name, None)?;
-        let list = self.ledger.before.file.document.join(&clean_list(&role.permissions)?);
-        self.draft.editor.add_role(NewEntry::default().with("name", &role.name).with("permissions", &list));
-        self.draft.settled().map(drop)
-    }
-
-    pub(super) fn update_role(&mut self, role: &RoleEdit) -> Result<()> {
-        self.require(Right::ADMINISTRATION_EDIT)?;
-        let position = self.existing_role(&role.name)?;
-        let file = self.draft.settled()?;
-        self.draft.editor.set_permissions(file.document.role(position), &clean_list(&role.permissions)?);
-        let old = &file.roles().definitions()[position].name;
-        if let Some(new) = role.rename.as_ref().filter(|new| *new != old) {
-            self.check_role_name(new, Some(old))?;
-            self.rename_role(old, Some(new))?;
-            self.renames.push(Rename::Role(old.clone(), new.clone()));
-        }
-        self.draft.settled().map(drop)
-    }
-
-    pub(super) fn delete_role(&mut self, name: &str) -> Result<()> {
-        self.require(Right::ADMINISTRATION_WRITE)?;
-        self.existing_role(name)?;
-        self.rename_role(name, None)
-    }
-
-    /// Renames or removes a role in the file, in the lists of tokens, and in what providers assigned.
-    fn rename_role(&mut self, old: &str, new: Option<&str>) -> Result<()> {
-        if !self.draft.rename_role(old, new)? {
-            return Ok(());
-        }
-        let names_it = |list: &[String]| list.iter().any(|item| same_name(item, old));
-        for token in self.ledger.live_tokens(|token| token.permissions.as_deref().is_some_and(names_it)) {
-            self.ledger.put_token(Token {
-                permissions: token.permissions.as_deref().map(|list| substitute(list, old, new)),
-                ..token
-            });
-        }
-        let holders = self
-            .ledger
-            .after
-            .accounts()
-            .filter(|account| account.provided.as_ref().is_some_and(|provided| names_it(&provided.roles)));
-        let holders: Vec<String> = holders.map(|account| account.login.clone()).collect();
-        if !holders.is_empty() {
-            self.notes.push(format!("A provider assigns the role {old}: change its mapping in the properties too."));
-        }
-        for login in holders {
-            self.ledger.update(&login, |account| {
-                account.provided.iter_mut().for_each(|provided| provided.roles = substitute(&provided.roles, old, new))
-            });
         }
         Ok(())
     }

@@ -73,6 +73,16 @@ pub(super) fn admit(ledger: &mut Ledger, identity: &Identity, config: &Config) -
     let login = resolve(&before, identity, config)?;
     let provider = &identity.provider;
     ledger.admit(&login, &format!("signed in through {provider}"));
+    // A rename or a link can put another person behind an account. Its former holder must not get their roles.
+    if before.account(&login).is_some_and(|account| account.subject.as_ref() != Some(&identity.subject)) {
+        for session in ledger.open_sessions(|session| session.login == login && session.provider == *provider) {
+            ledger.end_session(session, "another subject signed in");
+        }
+        ledger
+            .live_tokens(|token| token.login == login && token.provider == *provider)
+            .into_iter()
+            .for_each(|token| ledger.revoke_token(token));
+    }
     let takes_roles = identity.provisions || before.file.user(&login).is_some();
     let short = |text: &Option<String>| text.clone().filter(|text| text.len() <= 256);
     ledger.update(&login, |account| {
@@ -87,6 +97,7 @@ pub(super) fn admit(ledger: &mut Ledger, identity: &Identity, config: &Config) -
     let delta = Delta::between(&rights(&before), &rights(&ledger.after));
     let is_new = before.account(&login).is_none();
     if is_new || !delta.is_empty() {
+        ledger.mark_edited(&login);
         let action = if is_new { "user.create" } else { "user.rights" };
         ledger.audit_rights(action, &login, format!("through {provider}"), delta.named(before.roles().catalog()));
     }

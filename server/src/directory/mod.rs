@@ -11,6 +11,7 @@ mod change;
 mod cleanup;
 mod draft;
 mod edit;
+mod edit_roles;
 mod error;
 mod external;
 mod ledger;

@@ -5,14 +5,16 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use rolecall_model::guards::{self, Administrators, Author, Effect, Violation};
-use rolecall_model::wire::{ImpactReport, Revision};
+use rolecall_model::wire::{AuditEntry, ImpactReport, Revision};
 use rolecall_model::{Delta, Impact, Rights, RoleDefinition, Roles, Tenants};
 
 use super::ledger::Ledger;
 use super::snapshot::{Person, Snapshot};
 use crate::config::{Config, FILE_PROVIDER};
 use crate::store::{self, Digest, NewRevision, Rename};
-use crate::users_file::StoredHash;
+use crate::users_file::{StoredHash, UsersFile};
+
+const RENAMED_FROM: &str = "renamed from ";
 
 /// What happens to one user.
 struct UserDifference {
@@ -67,7 +69,7 @@ fn compare(login: &str, old: Option<Person<'_>>, new: Option<Person<'_>>) -> Opt
                 details.extend(differs.then(detail));
             };
             let tenants = |person: Person<'_>| -> Tenants { person.tenants_with(None) };
-            note(was.login != is.login, true, &|| format!("renamed from {}", was.login));
+            note(was.login != is.login, true, &|| format!("{RENAMED_FROM}{}", was.login));
             note(old.entry().is_none() && new.entry().is_some(), true, &|| "added to the users file".into());
             note(!old.file_list().eq(new.file_list()), false, &|| {
                 format!("permissions: {} → {}", joined(old.file_list()), joined(new.file_list()))
@@ -118,7 +120,7 @@ fn compare_roles(before: &Roles, after: &Roles, renames: &[Rename]) -> Vec<RoleD
         let (action, detail) = match old {
             Some(old) if old == new => continue,
             Some(old) if old.name != name => {
-                ("role.update", format!("renamed from {}; permissions: {}", old.name, list(new)))
+                ("role.update", format!("{RENAMED_FROM}{}; permissions: {}", old.name, list(new)))
             }
             Some(old) => ("role.update", format!("permissions: {} → {}", list(old), list(new))),
             None => ("role.create", format!("permissions: {}", list(new))),
@@ -168,6 +170,9 @@ impl Review {
         };
         let mut users: Vec<_> =
             ledger.touched.iter().filter(|_| !is_first_load).filter_map(|login| difference(login)).collect();
+        // A user who was deleted, and whose login another then took.
+        let replaced = ledger.origins.keys().filter(|login| !renamed_away.contains(login.as_str()));
+        users.extend(replaced.filter_map(|login| compare(login, before.person(login), None)));
         if roles_differ(ledger) && !is_first_load {
             let rights = |snapshot: &Snapshot, login: &str| {
                 snapshot.person(login).map(|person| (person.rights(), person.file_rights()))
@@ -188,13 +193,17 @@ impl Review {
         self.impact().report(ledger.after.roles().catalog())
     }
 
+    /// The logins, as they were before, of everybody whom the write reaches.
+    pub(super) fn reached(&self) -> impl Iterator<Item = &str> {
+        self.users.iter().map(|user| user.origin.as_str())
+    }
+
     /// Applies the guards. `addressed` holds the logins that the change names.
     pub(super) fn check(
         &self,
         ledger: &Ledger,
         author: Option<Author<'_>>,
         addressed: &BTreeSet<String>,
-        renames: &[Rename],
         config: &Config,
     ) -> Result<(), Violation> {
         if let Some(author) = author {
@@ -207,11 +216,14 @@ impl Review {
                     )?;
                 }
             }
-            // A role that nobody holds today may be assigned by a provider, or narrow a token.
-            let roles =
-                roles_differ(ledger).then(|| compare_roles(ledger.before.roles(), ledger.after.roles(), renames));
-            for RoleDifference { name, before, after, .. } in roles.into_iter().flatten() {
-                guards::check_effect(author, &Effect { login: &name, before, after, addressed: false, opens: false })?;
+            // Providers and tokens refer to roles by name, so what counts is what each name comes to grant, whether or
+            // not anybody holds it today, and whatever it was renamed from.
+            let (before, after) = (ledger.before.roles(), ledger.after.roles());
+            for RoleDefinition { name, .. } in
+                before.definitions().iter().chain(after.definitions()).filter(|_| roles_differ(ledger))
+            {
+                let (before, after) = (before.resolve([name]), after.resolve([name]));
+                guards::check_effect(author, &Effect { login: name, before, after, addressed: false, opens: false })?;
             }
         }
         let legacy = |snapshot: &Snapshot| snapshot.file.document.allows_legacy_hashes();
@@ -252,9 +264,7 @@ impl Review {
                 ledger.audit_rights(action, &user.login, user.details.join("; "), user.delta.named(catalog));
             }
         }
-        let settings = |file: &crate::users_file::UsersFile| {
-            (file.document.allows_legacy_hashes(), file.document.is_case_sensitive())
-        };
+        let settings = |file: &UsersFile| (file.document.allows_legacy_hashes(), file.document.is_case_sensitive());
         if !self.is_first_load && settings(&before) != settings(&after) {
             let (legacy, case_sensitive) = settings(&after);
             ledger.audit("file.settings", "", format!("unsafe-hashes: {legacy}; case-sensitivity: {case_sensitive}"));
@@ -306,11 +316,14 @@ impl Review {
     }
 }
 
-fn summarise(entries: &[rolecall_model::wire::AuditEntry]) -> String {
+fn summarise(entries: &[AuditEntry]) -> String {
     const MOST_NAMED: usize = 3;
-    let phrase = |entry: &rolecall_model::wire::AuditEntry| match entry.action.split_once('.') {
+    let phrase = |entry: &AuditEntry| match entry.action.split_once('.') {
         Some(("file", "load")) => format!("load {}", entry.detail),
-        Some((kind @ ("user" | "role"), verb)) => format!("{verb} {kind} {}", entry.subject),
+        Some((kind @ ("user" | "role"), verb)) => match entry.detail.strip_prefix(RENAMED_FROM) {
+            Some(rest) => format!("rename {kind} {} to {}", rest.split("; ").next().unwrap_or(rest), entry.subject),
+            None => format!("{verb} {kind} {}", entry.subject),
+        },
         _ => "change the settings".into(),
     };
     let named = entries.iter().take(MOST_NAMED).map(phrase).collect::<Vec<_>>().join(", ");

@@ -8,6 +8,7 @@ use rolecall_model::wire::Outcome;
 use secrecy::ExposeSecret;
 
 use super::background::is_served;
+use super::reload::FOLLOWED_FILE;
 use super::{Actor, Directory, Error, Result, open_store};
 use crate::clock::Clock;
 use crate::config::{Config, Paths};
@@ -91,6 +92,8 @@ pub async fn restore(paths: &Paths, config: &Config, backup: &Path, force: bool)
         users.replace(on_disk.as_deref(), &document).map_err(failed)?;
     }
     target.commit().await?;
+    // From now on the data directory follows the file that was just written.
+    fs::remove_file(paths.data.join(FOLLOWED_FILE)).ok();
     store.close().await;
     Ok(())
 }
@@ -109,6 +112,7 @@ pub async fn move_to_postgres(paths: &Paths, mut config: Config, force: bool) ->
     }
     check_stopped(paths)?;
     let source = Directory::open(paths, config, Clock::default()).await?;
+    source.claim_file(false)?;
     source.reload().await?;
     let store = Store::postgres(url.expose_secret()).await?;
     let mut target = store.begin().await?;

@@ -5,8 +5,8 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use rolecall_model::wire::{ChangedLine, ImpactReport, ListEdit, Outcome, RoleEdit, UserEdit};
-use rolecall_model::{Impact, Right, same_name};
+use rolecall_model::wire::{ImpactReport, ListEdit, Millis, Outcome, RoleEdit, Status, UserEdit};
+use rolecall_model::{Impact, Right};
 use tokio::task::block_in_place;
 
 use super::draft::Draft;
@@ -21,6 +21,8 @@ pub(super) struct Reversal {
     before: Arc<UsersFile>,
     after: Arc<UsersFile>,
     renames: Vec<Rename>,
+    at: Millis,
+    later_renames: Vec<Rename>,
 }
 
 impl Directory {
@@ -43,24 +45,35 @@ impl Directory {
         let before = before.ok_or_else(|| {
             Error::Conflict(format!("revision {number} is the oldest one kept, so it cannot be undone"))
         })?;
-        Ok(Reversal { number, before, after, renames: self.store.revision_renames(number).await? })
+        let mut since = self.store.renames_since(number).await?.into_iter();
+        let (at, renames) = since.next().unwrap_or_default();
+        Ok(Reversal {
+            number,
+            before,
+            after,
+            renames,
+            at,
+            later_renames: since.flat_map(|(_, renames)| renames).collect(),
+        })
     }
 
     /// What a revision did to the rights of the file's users, and to its lines.
     pub async fn describe_revision(&self, number: i64) -> Result<Outcome> {
         let (before, after) = self.revision_pair(number).await?;
-        let (impact, lines, notes): (ImpactReport, Vec<ChangedLine>, _) = match before {
+        let renames = self.store.renames_since(number).await?.into_iter().next().unwrap_or_default().1;
+        let (impact, lines, notes) = match before {
             Some(before) => block_in_place(|| {
-                let impact = Impact::between(&before.policy, &after.policy).report(&self.config.catalog);
-                (impact, changed_lines(&before.document, &after.document), Vec::new())
-            }),
+                let impact = Impact::between(&Draft::renamed(&before, &renames)?.policy, &after.policy)
+                    .report(&self.config.catalog);
+                Result::Ok((impact, changed_lines(&before.document, &after.document), Vec::new()))
+            })?,
             None => (
                 ImpactReport::default(),
                 Vec::new(),
                 vec!["This is the oldest revision kept, so there is nothing to compare it with.".into()],
             ),
         };
-        Ok(Outcome { version: self.snapshot().state.version, impact, lines, notes })
+        Ok(Outcome { version: self.snapshot().state.version, changed: true, impact, lines, notes })
     }
 }
 
@@ -69,11 +82,9 @@ fn reverted(before: Vec<String>, after: &[String], current: &[String]) -> Vec<St
     if current == after {
         return before;
     }
-    let only_in = |list: &[String], other: &[String]| ListEdit {
-        logins: Vec::new(),
-        permissions: list.iter().filter(|item| !other.iter().any(|known| same_name(known, item))).cloned().collect(),
-    };
-    only_in(&before, after).granted(&only_in(after, &before).revoked(current))
+    let edit = |permissions| ListEdit { logins: Vec::new(), permissions };
+    let (added, removed) = (edit(before.clone()).revoked(after), edit(after.to_vec()).revoked(&before));
+    edit(removed).granted(&edit(added).revoked(current))
 }
 
 fn overtaken(what: &str) -> Error {
@@ -82,9 +93,13 @@ fn overtaken(what: &str) -> Error {
 
 impl Edit<'_> {
     pub(super) fn undo(&mut self, reversal: &Reversal) -> Result<()> {
-        let Reversal { number, before, after, renames } = reversal;
-        let is_latest_state = self.draft.settled()?.document.bytes() == after.document.bytes();
+        let Reversal { number, before, after, renames, later_renames, .. } = reversal;
+        let at_first = self.draft.settled()?;
+        let is_latest_state = at_first.document.bytes() == after.document.bytes();
         self.title = Some(format!("undo revision {number}"));
+        if !is_latest_state {
+            self.check_same_people(reversal)?;
+        }
 
         // With the renames taken back on both sides, what remains can be compared name by name.
         let mut renamed_back = Draft::new(after.clone());
@@ -106,10 +121,14 @@ impl Edit<'_> {
                 }
             }
         }
-        let after = renamed_back.settled()?;
-        self.undo_users(before, &after)?;
-        self.undo_roles(before, &after)?;
-        self.undo_settings(before, &after)?;
+        // And with later renames applied to both, they speak of today's roles.
+        let role_renames =
+            || later_renames.iter().filter(|rename| !is_latest_state && matches!(rename, Rename::Role(..)));
+        let (old, new) =
+            (Draft::renamed(before, role_renames())?, Draft::renamed(&renamed_back.settled()?, role_renames())?);
+        self.undo_users(&old, &new)?;
+        self.undo_roles(&old, &new)?;
+        self.undo_settings(&old, &new)?;
 
         // Where no password is at stake, the latest change is undone to the byte, comments and layout included.
         let passwords = |file: &'_ UsersFile| -> Vec<(String, String)> {
@@ -130,6 +149,47 @@ impl Edit<'_> {
             self.require(Right::ADMINISTRATION_EDIT).or_else(|_| self.require(Right::ADMINISTRATION_WRITE))?;
             self.draft.replace(before.document.bytes().into_owned())?;
         }
+        if self.draft.settled()?.document.bytes() == at_first.document.bytes() {
+            let reason =
+                "what it did is no longer in the file, or concerns only passwords, the hash attribute or layout";
+            return Err(Error::Conflict(format!("nothing of revision {number} can be undone: {reason}")));
+        }
+        Ok(())
+    }
+
+    /// Refuses to undo what happened to a login that someone else may have by now.
+    fn check_same_people(&self, Reversal { before, after, at, later_renames, .. }: &Reversal) -> Result<()> {
+        for (login, old, new) in before.policy.pair_with(&after.policy) {
+            let (Some(new), Some(person)) = (new, self.ledger.before.person(login)) else { continue };
+            let is_concerned =
+                old.is_none_or(|old| !before.document.user(old).is_written_like(after.document.user(new)));
+            let is_reused = || {
+                person.account.created > *at
+                    || person.account.history.iter().any(|step| step.status == Status::Deleted && step.at > *at)
+                    || later_renames.iter().any(|rename| matches!(rename, Rename::User(_, new) if new == login))
+            };
+            if is_concerned && is_reused() {
+                return Err(overtaken(&format!("the holder of the login {login:?}")));
+            }
+        }
+        Ok(())
+    }
+
+    /// Brings a deleted user back as they were: without a password, still disabled, and bound to their provider.
+    fn restore_user(&mut self, old: Entry<'_>) -> Result<()> {
+        let login = old.name();
+        let former = self.ledger.after.account(login).filter(|account| account.status == Status::Deleted).cloned();
+        self.declare(login)?;
+        self.draft.editor.add_user(NewEntry::without_password(old));
+        self.notes.extend((!old.password().is_empty()).then(|| format!("{login} comes back without a password.")));
+        if let Some(former) = former {
+            if former.history.iter().rev().nth(1).is_some_and(|step| step.status == Status::Disabled) {
+                self.ledger.set_status(login, Status::Disabled, "as before the deletion");
+                self.notes.push(format!("{login} comes back disabled."));
+            }
+            self.ledger
+                .update(login, |account| (account.provider, account.subject) = (former.provider, former.subject));
+        }
         Ok(())
     }
 
@@ -146,13 +206,7 @@ impl Edit<'_> {
                     self.delete_user(login)?
                 }
                 (Some(_), None) if now.is_some() => return Err(changed_again()),
-                (Some(old), None) => {
-                    self.declare(login)?;
-                    self.draft.editor.add_user(NewEntry::without_password(old));
-                    self.notes.extend(
-                        (!old.password().is_empty()).then(|| format!("{login} comes back without a password.")),
-                    );
-                }
+                (Some(old), None) => self.restore_user(old)?,
                 _ => {}
             }
         }

@@ -79,7 +79,9 @@ impl<T: DeserializeOwned> FromRequest<App> for JsonBody<T> {
         };
         let mut reader = serde_json::Deserializer::from_slice(bytes);
         let value = serde_path_to_error::deserialize(&mut reader).map_err(|error| {
-            let place = error.path().iter().next().map(|_| format!(" at {}", error.path()));
+            let place = Some(error.path().to_string())
+                .filter(|path| !matches!(path.as_str(), "." | "?"))
+                .map(|path| format!(" at {path}"));
             refuse(place.unwrap_or_default(), error.inner())
         })?;
         reader.end().map_err(|error| refuse(String::new(), &error))?;

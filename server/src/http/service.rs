@@ -67,9 +67,9 @@ impl Service {
             *request.uri_mut() = with_path(request.uri(), if rest.is_empty() { "/" } else { rest });
         }
         // The gate is asked before every request to every application, so it skips the router.
-        match request.uri().path() {
-            gate::CHECK => gate::answer_check(&self.app, &request.into_parts().0).await,
-            gate::FORWARD => gate::answer_forward(&self.app, &request.into_parts().0).await,
+        match (request.method(), request.uri().path()) {
+            (&Method::GET, gate::CHECK) => gate::answer_check(&self.app, &request.into_parts().0).await,
+            (&Method::GET, gate::FORWARD) => gate::answer_forward(&self.app, &request.into_parts().0).await,
             _ => Box::pin(self.route(peer, request)).await,
         }
     }

@@ -1,6 +1,6 @@
 //! The history of the users file.
 
-use rolecall_model::wire::Revision;
+use rolecall_model::wire::{Millis, Revision};
 use serde::{Deserialize, Serialize};
 use sqlx::AnyConnection;
 
@@ -92,10 +92,11 @@ impl Store {
         content(&mut *self.pool.acquire().await?, number).await
     }
 
-    /// The renames that a revision made.
-    pub async fn revision_renames(&self, number: i64) -> Result<Vec<Rename>, StoreError> {
-        let query = sqlx::query_scalar("SELECT renames FROM revisions WHERE id = $1").bind(number);
-        let renames: String = query.fetch_one(&self.pool).await?;
-        serde_json::from_str(&renames).map_err(|_| StoreError::Damaged("revision"))
+    /// The time and the renames of a revision and of each later one, oldest first.
+    pub async fn renames_since(&self, number: i64) -> Result<Vec<(Millis, Vec<Rename>)>, StoreError> {
+        let query = sqlx::query_as("SELECT at, renames FROM revisions WHERE id >= $1 ORDER BY id").bind(number);
+        let rows: Vec<(Millis, String)> = query.fetch_all(&self.pool).await?;
+        let parse = |(at, renames): (Millis, String)| serde_json::from_str(&renames).map(|renames| (at, renames));
+        rows.into_iter().map(parse).collect::<Result<_, _>>().map_err(|_| StoreError::Damaged("revision"))
     }
 }

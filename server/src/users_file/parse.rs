@@ -92,6 +92,15 @@ pub(super) fn parse(text: &str) -> Result<Outline, ReadError> {
 
 impl<'a> Parser<'a> {
     fn malformed(&self, offset: usize, message: &str, help: &str) -> ReadError {
+        if let Some(marker) = self.text.find("<<<<<<< ").filter(|&marker| marker <= offset) {
+            return unreadable(
+                MALFORMED,
+                self.text,
+                marker,
+                "this is the marker of a merge conflict",
+                "resolve the conflict",
+            );
+        }
         unreadable(MALFORMED, self.text, offset, message, help)
     }
 

@@ -40,7 +40,7 @@ fn explain_who_can_and_diff_answer_from_the_file() {
     cli(&paths, "explain bob rule_read").fails(1, "not granted");
     cli(&paths, "explain bbo").fails(2, "did you mean \"bob\"?");
     assert_eq!(cli(&paths, "who-can node_edit --json").json(), json!({"users": ["ada", "cleo"]}));
-    cli(&paths, "who-can node_eidt").fails(1, "did you mean node_edit?");
+    cli(&paths, "who-can node_eidt").fails(2, "did you mean node_edit?");
 
     let new = fs::read_to_string(&paths.users)
         .unwrap()
@@ -111,4 +111,21 @@ async fn users_and_tokens_are_managed_with_or_without_a_server() {
     fs::remove_file(&paths.users).unwrap();
     cli(&paths, "serve --listen 127.0.0.1:0").fails(1, "rolecall export");
     assert_eq!(cli(&paths, "export").ok(), file);
+    cli(&paths, "export rudder-users.xml").ok();
+    cli(&paths, "export rudder-users.xml --revision 1").fails(1, "exists");
+    assert_eq!(fs::read_to_string(&paths.users).unwrap(), file);
+}
+
+#[test]
+fn a_data_directory_refuses_another_users_file() {
+    let (_folder, paths) = installation(USERS, "");
+    cli(&paths, "user disable bob").ok();
+    fs::write(paths.data.join("other.xml"), "<authentication/>").unwrap();
+    for command in ["user list", "serve --listen 127.0.0.1:0"] {
+        cli(&paths, &format!("--users other.xml {command}")).fails(1, "this data directory follows");
+    }
+    cli(&paths, "--users other.xml backup all.db").ok();
+    assert_eq!(cli(&paths, "user list --json").json()["users"][1]["status"], "disabled");
+    fs::rename(&paths.users, paths.data.join("moved.xml")).unwrap();
+    assert_eq!(cli(&paths, "--users moved.xml user list --json").json()["users"][1]["status"], "disabled");
 }

@@ -15,6 +15,7 @@ async fn the_last_administrator_stays() {
         revoke("ada", "administrator"),
         grant("ada", "no_rights"),
         json!({"updateUser": {"login": "ada", "password": "remove"}}),
+        json!([{"deleteUser": "ada"}, {"updateUser": {"login": "bob", "rename": "ada"}}]),
         json!([grant("bob", "any"), {"disableUser": "bob"}, {"deleteUser": "ada"}]),
         json!([{"createUser": {"login": "keyless", "permissions": ["administrator"]}}, {"deleteUser": "ada"}]),
     ] {
@@ -46,6 +47,7 @@ async fn only_an_administrator_makes_one_or_changes_ones_account() {
         json!({"updateRole": {"name": "boss", "rename": "not-yet", "permissions": ["any"]}}),
         json!({"createRole": {"name": "later", "permissions": ["administrator"]}}),
         json!({"deleteRole": "boss"}),
+        json!({"updateRole": {"name": "boss", "rename": "mapped-by-a-provider", "permissions": ["any"]}}),
         json!({"enableUser": "rita"}),
         json!({"deleteUser": "rita"}),
         json!({"resetTotp": "ada"}),
@@ -98,6 +100,11 @@ async fn a_bad_change_is_refused_with_the_whole_set() {
         (json!({"updateUser": {"login": "bob", "tenants": "a b"}}), 400, "no tenant"),
         (json!({"updateUser": {"login": "zed"}}), 404, "no user"),
         (grant("bob", "a\u{1}"), 400, "control"),
+        (
+            json!({"grant": {"logins": (0..5000).map(|n| n.to_string()).collect::<Vec<_>>(), "permissions": vec!["x"; 5000]}}),
+            400,
+            "too many",
+        ),
         (json!({"createRole": {"name": "my_role", "permissions": []}}), 400, "my-role"),
         (json!({"createRole": {"name": "VIEWER", "permissions": []}}), 409, "already"),
         (json!({"updateRole": {"name": "viewer", "permissions": ["operator"]}}), 400, "viewer → operator → viewer"),

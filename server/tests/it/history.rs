@@ -149,3 +149,37 @@ async fn the_review_explains_and_its_export_holds_no_formula() {
         (5, 2)
     );
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn an_undo_neither_hits_the_next_holder_of_a_login_nor_enables_anyone() {
+    let site = Site::new().await;
+    let ada = site.sign_in("ada").await;
+    for change in [
+        json!({"createUser": {"login": "dan"}}),
+        json!({"deleteUser": "dan"}),
+        json!({"updateUser": {"login": "cleo", "rename": "dan"}}),
+    ] {
+        site.change(&ada, change).await.expect(200);
+    }
+    site.change(&ada, json!({"undo": 2})).await.refused(409, "the holder of the login");
+    site.change(&ada, json!([{"disableUser": "bob"}, {"deleteUser": "bob"}])).await.expect(200);
+    undo_latest(&site, &ada).await;
+    assert_eq!(site.status("bob"), "disabled");
+}
+
+#[tokio::test(flavor = "multi_thread")]
+async fn history_and_undo_follow_renames_and_refuse_to_do_nothing() {
+    let site = Site::new().await;
+    let ada = site.sign_in("ada").await;
+    site.change(&ada, revoke("cleo", "operator")).await.expect(200);
+    site.change(&ada, json!({"updateRole": {"name": "operator", "rename": "ops", "permissions": ["viewer"]}}))
+        .await
+        .expect(200);
+    site.change(&ada, json!({"updateUser": {"login": "bob", "rename": "rob"}})).await.expect(200);
+    assert_eq!(site.get(&ada, "/v1/history/4").await.json()["impact"]["users"], json!({}));
+    assert_eq!(site.get(&ada, "/v1/history").await.json()[0]["summary"], "rename user bob to rob");
+    site.change(&ada, json!({"undo": 2})).await.expect(200);
+    assert!(site.file().contains("\"ops, userAccount_all\""));
+    site.change(&ada, json!({"undo": 2})).await.refused(409, "nothing of revision 2");
+    assert_eq!(site.change(&ada, revoke("cleo", "typo")).await.json()["changed"], false);
+}

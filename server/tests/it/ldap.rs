@@ -142,3 +142,18 @@ async fn doctor_names_the_step_that_fails() {
     run("rudder.auth.admin.login=root\nrudder.auth.admin.password=clear", "serve")
         .fails(1, "rudder.auth.admin.password: the accepted values are bcrypt");
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn taking_a_colleagues_login_does_not_bring_their_roles() {
+    let slapd = Slapd::start().await;
+    let site = site(&slapd, "").await;
+    let newcomer = site.attempt("newcomer", LDAP_PASSWORD).await.session();
+    let token = site.token("newcomer", None).await;
+    let changes = json!([{"deleteUser": "bob"}, {"updateUser": {"login": "newcomer", "rename": "rob"}}]);
+    let max = site.sign_in("max").await;
+    site.change(&max, changes).await.expect(200);
+    site.change(&max, json!({"updateUser": {"login": "rob", "rename": "bob"}})).await.expect(200);
+    assert_eq!(site.check(&newcomer, "node_edit").await, 403);
+    assert_eq!(site.check(&site.attempt("bob", LDAP_PASSWORD).await.session(), "node_edit").await, 204);
+    assert_eq!((site.check(&newcomer, "node_edit").await, site.check(&token, "node_edit").await), (401, 401));
+}

@@ -120,3 +120,22 @@ async fn a_file_that_asks_for_argon2id_gets_it() {
     site.attempt("old", &long[..99]).await.expect(401);
     site.attempt("old", &long).await.expect(303);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_preview_confirms_no_guess_at_a_hash() {
+    let md5 = digest("md5sum");
+    let site = Site::with(&file("hash='md5'", &md5), "").await;
+    let ada = site.sign_in("ada").await;
+    let preview = async |hash: &str| {
+        site.call(
+            &ada,
+            "POST",
+            "/v1/impact",
+            json!({"changes": [{"updateUser": {"login": "old", "password": {"hash": hash}}}]}),
+        )
+        .await
+        .expect(200)
+        .text
+    };
+    assert_eq!(preview(&md5).await, preview(&"0".repeat(32)).await);
+}

@@ -94,6 +94,7 @@ fn xml_that_is_not_well_formed_is_refused_at_its_place() {
         (around("<user name='a&#1;'/>"), "malformed-xml 2:13"),
         (around("<user name='a<b'/>"), "malformed-xml 2:14"),
         (around("<user name='a'\u{a0}role='b'/>"), "malformed-xml 2:15"),
+        (around("<<<<<<< HEAD\n<user name='a'/>\n=======\n>>>>>>> b"), "malformed-xml 2:1"),
         (around("\0"), "malformed-xml 2:1"),
         (around(&("<a>".repeat(32) + &"</a>".repeat(32))), "too-deep 2:94"),
     ] {

@@ -25,6 +25,9 @@ async fn an_edit_on_disk_is_never_overwritten() {
     assert!(
         ["inventory,rule_all", "Ask anyone", "permissions=\"viewer\""].iter().all(|text| site.file().contains(text))
     );
+    from_old_form(json!({"updateRole": {"name": "viewer", "permissions": ["any"]}}))
+        .await
+        .refused(409, "\\\"nell\\\" changed since");
     site.edit_file("node_read, rule_read", "user");
     from_old_form(grant("rita", "viewer")).await.refused(409, "the roles changed");
 

@@ -64,6 +64,8 @@ async fn a_token_cannot_be_used_to_obtain_more() {
         json!({"createUser": {"login": "eve", "permissions": ["user"]}}),
         json!({"updateRole": {"name": "viewer", "permissions": ["user"]}}),
         grant("nell", "node_edit"),
+        grant("nell", "administration_edit"),
+        json!({"updateUser": {"login": "max", "password": {"clear": "taken over now"}}}),
     ] {
         site.change(&parent, change).await.expect(403);
     }

@@ -88,7 +88,7 @@ fn ask_to_undo(console: Console, asker: Asker, number: i64) {
 }
 
 pub fn revision(console: Console, number: i64) -> AnyView {
-    let (router, asker) = (console.router, Asker::default());
+    let (router, asker, has_predecessor) = (console.router, Asker::default(), RwSignal::new(false));
     let describe = move |revisions: Vec<Revision>| {
         let found = revisions.into_iter().find(|revision| revision.number == number);
         found.map_or_else(nothing, |revision| {
@@ -104,6 +104,7 @@ pub fn revision(console: Console, number: i64) -> AnyView {
     let draw = move |outcome: Outcome| {
         let (notes, lines, is_oldest) = (notes(&outcome), lines(&outcome.lines), !outcome.notes.is_empty());
         let effect = impact(router, move |extra| Summary::of_report(&outcome.impact, extra));
+        has_predecessor.set(!is_oldest);
         if is_oldest {
             notes
         } else {
@@ -116,7 +117,7 @@ pub fn revision(console: Console, number: i64) -> AnyView {
             )
         }
     };
-    let may_undo = number > 1 && (console.can(Right::ADMINISTRATION_EDIT) || console.can(Right::ADMINISTRATION_WRITE));
+    let may_undo = console.can(Right::ADMINISTRATION_EDIT) || console.can(Right::ADMINISTRATION_WRITE);
     let subtitle = remote(
         console,
         move || Request::get(format!("/v1/history?limit=1&before={}", number.saturating_add(1))),
@@ -126,7 +127,11 @@ pub fn revision(console: Console, number: i64) -> AnyView {
         heading(
             &format!("Revision {number}"),
             subtitle,
-            when(may_undo, || button("", "Undo…", move || ask_to_undo(console, asker, number))),
+            live(move || {
+                when(may_undo && has_predecessor.get(), || {
+                    button("", "Undo…", move || ask_to_undo(console, asker, number))
+                })
+            }),
         ),
         remote(console, move || Request::get(format!("/v1/history/{number}")), draw),
         asker.view(console),

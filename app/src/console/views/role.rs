@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use rolecall_model::wire::{Change, RoleEdit};
-use rolecall_model::{Delta, Rejection, Right, RoleDefinition, Roles, same_name, validate_role_name};
+use rolecall_model::wire::{Change, RoleEdit, User};
+use rolecall_model::{Delta, Rejection, Renaming, Right, RoleDefinition, Roles, same_name, validate_role_name};
 
 use super::role_diagram::diagram;
 use crate::console::api::ApiError;
@@ -15,7 +15,7 @@ use crate::console::parts::impact::{Summary, impact};
 use crate::console::parts::lines::lines_to_change;
 use crate::console::parts::matrix::{Preview, matrix};
 use crate::console::parts::permissions::ListField;
-use crate::console::parts::save_bar::{role_differences, save_bar};
+use crate::console::parts::save_bar::{difference, role_differences, save_bar};
 use crate::console::state::{Console, Data, Task};
 use crate::sentence;
 
@@ -51,16 +51,25 @@ fn copy_of(roles: &Roles, predefined: &str) -> Vec<String> {
     if !rights.is_administrator() && roles.resolve(&written) == rights { written } else { vec![predefined.into()] }
 }
 
-fn effect_on_users(data: &Data, roles: &Roles, extra: usize) -> Summary {
-    let deltas = data
-        .users()
-        .map(|(user, before)| (user, before, user.rights(roles)))
-        .filter(|(_, before, after)| *before != after);
+/// `roles` are those after the change, and `renaming` is what it does to the users' lists.
+fn effect_on_users(data: &Data, roles: &Roles, renaming: Renaming<'_>, extra: usize) -> Summary {
+    let after = |user: &User| {
+        roles.resolve(user.list_with(&data.roles, &user.permissions).filter_map(|item| renaming.item(item)))
+    };
+    let changed =
+        data.users().map(|(user, before)| (user, before, after(user))).filter(|(_, before, after)| *before != after);
     Summary::of(
-        deltas.map(|(user, before, after)| (user.login.as_str(), Delta::between(before, &after))).collect(),
+        changed.map(|(user, before, after)| (user.login.as_str(), Delta::between(before, &after))).collect(),
         roles.catalog(),
         extra,
     )
+}
+
+fn with_references_renamed(roles: &Roles, mut definitions: Vec<RoleDefinition>, renaming: Renaming<'_>) -> Roles {
+    for role in definitions.iter_mut().filter(|role| role.permissions.iter().any(|item| renaming.concerns(item))) {
+        role.permissions = renaming.list(&role.permissions);
+    }
+    Roles::new(roles.catalog().clone(), definitions)
 }
 
 impl RoleForm {
@@ -137,33 +146,18 @@ impl RoleForm {
     }
 
     /// All roles as they would be once saved, and the position of this one among them.
-    ///
-    /// References follow a rename, so the old name stays as a second name for the role.
     fn draft(self) -> (Arc<Roles>, usize) {
         let (saved, baseline, mut typed) = (self.saved.get(), self.baseline.get(), self.typed());
         if self.name_problem().is_some() {
             typed.name = saved.as_ref().map_or_else(|| "(new role)".into(), |(_, role)| role.name.clone());
         }
         let mut definitions = baseline.roles.definitions().to_vec();
-        let position = saved.as_ref().map_or(definitions.len(), |(position, _)| *position);
-        match saved {
-            Some((_, old)) if !same_name(&old.name, &typed.name) => {
-                let is_renamed = |item: &&mut String| {
-                    same_name(item, &old.name) && baseline.roles.role_name(item).is_none_or(|name| name == old.name)
-                };
-                let new_name = typed.name.clone();
-                definitions[position] = typed;
-                definitions
-                    .iter_mut()
-                    .flat_map(|role| &mut role.permissions)
-                    .filter(is_renamed)
-                    .for_each(|item| item.clone_from(&new_name));
-                definitions.push(RoleDefinition { name: old.name, permissions: vec![new_name] });
-            }
-            Some(_) => definitions[position] = typed,
-            None => definitions.push(typed),
-        }
-        (Arc::new(Roles::new(baseline.roles.catalog().clone(), definitions)), position)
+        let (position, old_name) =
+            saved.map_or((definitions.len(), String::new()), |(position, role)| (position, role.name));
+        let new_name = typed.name.clone();
+        definitions.splice(position..definitions.len().min(position + 1), [typed]);
+        let renaming = baseline.roles.renaming(&old_name, Some(&new_name));
+        (Arc::new(with_references_renamed(&baseline.roles, definitions, renaming)), position)
     }
 }
 
@@ -176,7 +170,9 @@ fn ask_to_delete(console: Console, data: Signal<Arc<Data>>, asker: Asker, name: 
         let data = data.get();
         let remaining =
             data.roles.definitions().iter().filter(|role| !same_name(&role.name, &name.get_value())).cloned().collect();
-        effect_on_users(&data, &Roles::new(data.roles.catalog().clone(), remaining), extra)
+        let name = name.get_value();
+        let renaming = data.roles.renaming(&name, None);
+        effect_on_users(&data, &with_references_renamed(&data.roles, remaining, renaming), renaming, extra)
     };
     asker.ask(Question {
         title,
@@ -222,9 +218,8 @@ fn editor(console: Console, data: Signal<Arc<Data>>, role: RoleForm) -> AnyView 
     });
     let preview = Preview { roles, list: role.list.items.into(), rights: rights.into(), saved: saved.into() };
     let editing = Signal::derive(move || Some(draft.get().1));
-    let toggle = Callback::new(move |right| {
-        role.list.set(&untrack(|| roles.get().toggle(&role.list.items.get(), right, editing.get())))
-    });
+    let toggle =
+        Callback::new(move |right| role.list.set(&untrack(|| roles.get().toggle(&role.list.items.get(), right))));
     let name_problem = Memo::new(move |_| role.name_problem().filter(|_| !role.name.get().is_empty()));
     let list_problem = Memo::new(move |_| {
         draft.with(|(roles, at)| {
@@ -253,7 +248,17 @@ fn editor(console: Console, data: Signal<Arc<Data>>, role: RoleForm) -> AnyView 
                     role.reset();
                 }
                 Err(ApiError { code, .. }) if code == "conflict" => {
-                    conflict.set(Some(role_differences(&before.roles, &latest.roles)));
+                    let changed_users = latest.users().filter_map(|(user, _)| {
+                        let was =
+                            before.user(&user.login).map(|(was, _)| was.permissions.join(", ")).unwrap_or_default();
+                        difference(&format!("User {}", user.login), &was, &user.permissions.join(", "))
+                    });
+                    conflict.set(Some(
+                        role_differences(&before.roles, &latest.roles)
+                            .into_iter()
+                            .chain(changed_users.take(10))
+                            .collect(),
+                    ));
                     untrack(|| role.rebase(latest));
                 }
                 Err(error) => return Err(error),
@@ -293,7 +298,16 @@ fn editor(console: Console, data: Signal<Arc<Data>>, role: RoleForm) -> AnyView 
     let effect = card(
         "Impact",
         vec![
-            impact(router, move |extra| effect_on_users(&role.baseline.get(), &roles.get(), extra)),
+            impact(router, move |extra| {
+                let (baseline, old_name, (roles, position)) =
+                    (role.baseline.get(), role.saved_role().name, draft.get());
+                effect_on_users(
+                    &baseline,
+                    &roles,
+                    baseline.roles.renaming(&old_name, Some(&roles.definitions()[position].name)),
+                    extra,
+                )
+            }),
             when(may_edit, || {
                 lines_to_change(
                     console,

@@ -129,8 +129,8 @@ fn editor(console: Console, data: Signal<Arc<Data>>, login: StoredValue<Option<S
         let Some(change) = untrack(|| form.change()).filter(|_| may_edit) else {
             return console.announce("There is nothing to save.".into());
         };
-        if let Some(name) = form.repeated_field() {
-            return saving.error.set(Some(ApiError::local(&format!("two free fields are called “{name}”"))));
+        if let Some(problem) = form.fields_problem() {
+            return saving.error.set(Some(ApiError::local(&problem)));
         }
         let (version, typed_login) =
             (form.baseline.with_untracked(|baseline| baseline.data.directory.version), form.login.get_untracked());
@@ -170,7 +170,7 @@ fn editor(console: Console, data: Signal<Arc<Data>>, login: StoredValue<Option<S
 
     let preview = preview(form);
     let toggle = Callback::new(move |right| {
-        form.list.set(&preview.roles.get_untracked().toggle(&form.list.items.get_untracked(), right, None))
+        form.list.set(&preview.roles.get_untracked().toggle(&form.list.items.get_untracked(), right))
     });
     // The saved user, who changes with each refresh even while the form is being edited.
     let with_user = move |draw: Box<dyn Fn(&User) -> AnyView + Send + Sync>| {

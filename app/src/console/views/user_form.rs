@@ -156,15 +156,13 @@ impl UserForm {
         })
     }
 
-    /// A name that two free fields share, of which a save would keep only one.
-    pub fn repeated_field(self) -> Option<String> {
+    /// Why the free fields cannot be saved, if so.
+    pub fn fields_problem(self) -> Option<String> {
         let fields: Vec<Pair> =
             self.fields.get_untracked().into_iter().filter(|pair| *pair != Pair::default()).collect();
-        fields
-            .iter()
-            .enumerate()
-            .find(|(at, pair)| fields[..*at].iter().any(|other| other.0 == pair.0))
-            .map(|(_, pair)| pair.0.clone())
+        let repeated = fields.iter().enumerate().find(|(at, pair)| fields[..*at].iter().any(|other| other.0 == pair.0));
+        let unnamed = || fields.iter().any(|pair| pair.0.trim().is_empty()).then(|| "a free field has no name".into());
+        repeated.map(|(_, pair)| format!("two free fields are called “{}”", pair.0)).or_else(unnamed)
     }
 
     pub fn free_fields(self) -> AnyView {

@@ -23,7 +23,7 @@ pub(super) fn routes() -> Routes {
 #[expect(dead_code, reason = "describes the form in the OpenAPI document")]
 struct CodeForm {
     /// Six digits, or a recovery code.
-    code: String,
+    code: Option<String>,
     next: Option<String>,
 }
 
@@ -56,7 +56,7 @@ async fn code_page(State(app): State<App>, access: Result<Access<BeforeCode>>, q
 
 /// Give a code
 #[utoipa::path(post, path = "/login/code", tag = "pages", security(()),
-    request_body(content = inline(CodeForm), content_type = "application/x-www-form-urlencoded"),
+    request_body(content = inline(Option<CodeForm>), content_type = "application/x-www-form-urlencoded"),
     responses(
         (status = 200, description = "Enrolled; the page shows the recovery codes", content_type = "text/html"),
         (status = 303, description = "Accepted, with a new session cookie; or nobody is signed in")))]

@@ -81,7 +81,7 @@ async fn attempt(app: &App, origin: &Origin, fields: &Form) -> Result<SignedIn> 
 
 /// Sign in with a password
 #[utoipa::path(post, path = "/login", tag = "pages", security(()),
-    request_body(content = inline(SignInForm), content_type = "application/x-www-form-urlencoded"),
+    request_body(content = inline(Option<SignInForm>), content_type = "application/x-www-form-urlencoded"),
     responses(
         (status = 303, description = "Signed in; the session cookie is set"),
         (status = 401, description = "The form again", content_type = "text/html"),
@@ -96,7 +96,7 @@ async fn sign_in(State(app): State<App>, origin: Origin, headers: HeaderMap, fie
 
 /// Sign in as scripts do on a Rudder server
 #[utoipa::path(post, path = "/j_spring_security_check", tag = "pages", security(()),
-    request_body(content = inline(SignInForm), content_type = "application/x-www-form-urlencoded"),
+    request_body(content = inline(Option<SignInForm>), content_type = "application/x-www-form-urlencoded"),
     responses((status = 303, description = "Signed in, or sent to the sign-in page with `login_error=true`")))]
 async fn rudder_sign_in(State(app): State<App>, origin: Origin, headers: HeaderMap, fields: Form) -> Result<Response> {
     match attempt(&app, &origin, &fields).await {

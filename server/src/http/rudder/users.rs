@@ -210,6 +210,7 @@ async fn roles(call: Call, access: Access<Read>) -> Response {
 #[derive(Deserialize, ToSchema)]
 struct CoverageRequest {
     /// The candidate roles.
+    #[schema(min_items = 1)]
     permissions: Vec<String>,
     /// The rights to cover. `userAccount_all` is added.
     authz: Vec<String>,

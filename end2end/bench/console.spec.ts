@@ -26,7 +26,7 @@ function timeKeystrokes(): void {
 async function typeAndReport(page: Page, name: string): Promise<void> {
   await page.getByLabel('Permissions').press('End');
   await page.evaluate(timeKeystrokes);
-  const typed = ', cve_all, workflow, role999, administrator';
+  const typed = ', cve_all, workflow, node_all, administrator';
   for (let round = 0; round < 4; round++) {
     await page.keyboard.type(typed, { delay: 60 });
     await expect(cell(page, 'configuration_edit')).toHaveAttribute('data-granted', 'true');

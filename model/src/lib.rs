@@ -25,6 +25,7 @@ pub mod guards;
 mod impact;
 mod names;
 mod policy;
+mod population;
 mod predefined;
 mod renaming;
 mod rights;
@@ -44,6 +45,7 @@ pub use names::{
     validate_role_name,
 };
 pub use policy::{Policy, Standing};
+pub use population::Population;
 pub use predefined::{ADMINISTRATOR, NO_RIGHTS};
 pub use renaming::Renaming;
 pub use rights::{Operation, Right, Rights};

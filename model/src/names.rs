@@ -36,9 +36,14 @@ pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) ->
     }
     let name = fold_case(name);
     let tolerance = name.len().div_ceil(3).min(4);
+    // Each letter that a candidate lacks costs an edit, which rules most candidates out without measuring them.
+    let letters =
+        |text: &str| text.bytes().filter(u8::is_ascii).fold(0u128, |set, byte| set | 1 << byte.to_ascii_lowercase());
+    let own = letters(&name);
     candidates
         .into_iter()
         .filter(|candidate| candidate.len().abs_diff(name.len()) <= tolerance)
+        .filter(|candidate| (own & !letters(candidate)).count_ones() as usize <= tolerance)
         .map(|candidate| (strsim::osa_distance(&name, &fold_case(candidate)), candidate))
         .filter(|&(distance, _)| distance <= tolerance)
         .min()

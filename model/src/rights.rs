@@ -104,10 +104,18 @@ impl Right {
 ///
 /// Equal access has one representation: a set cancelled by `no_rights` holds nothing else, and neither does an
 /// administrator's. The bits of the first 42 objects need no allocation.
-#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Debug, Default, PartialEq, Eq, Hash)]
 pub struct Rights {
     /// Never ends in a zero word.
     words: SmallVec<[u64; 2]>,
+}
+
+/// A plain copy, where the derived one would go through an iterator.
+impl Clone for Rights {
+    #[inline]
+    fn clone(&self) -> Self {
+        Self { words: SmallVec::from_slice(&self.words) }
+    }
 }
 
 impl Rights {
@@ -217,7 +225,7 @@ impl Rights {
     }
 
     fn combine(&self, other: &Self, operation: fn(u64, u64) -> u64) -> Self {
-        let mut words = self.words.clone();
+        let mut words = self.clone().words;
         for (index, word) in words.iter_mut().enumerate() {
             *word = operation(*word, other.word(index));
         }

@@ -6,7 +6,7 @@ use std::collections::BTreeSet;
 use proptest::prelude::*;
 use proptest::sample::select;
 use proptest::test_runner::RngSeed;
-use rolecall_model::{Catalog, Delta, RoleDefinition, Roles};
+use rolecall_model::{Catalog, Delta, Impact, Policy, Population, Renaming, RoleDefinition, Roles};
 
 const ROLE_NAMES: &[&str] = &["a", "b", "c", "d", "e", "f", "A", "bad_name", "Inventory"];
 const ITEMS: &[&str] = &[
@@ -165,6 +165,14 @@ proptest! {
         for other in roles.catalog().rights() {
             prop_assert_eq!(after.allows(other) != before.allows(other), other == right && !before.is_cancelled());
         }
+    }
+
+    #[test]
+    fn a_population_gives_the_impact_of_two_whole_policies(old in definitions(), new in definitions(), lists in prop::collection::vec(list(), 0..6)) {
+        let users = || ["a", "b", "c", "d", "e"].into_iter().zip(&lists).map(|(login, list)| (login, list.iter().map(String::as_str).collect::<Vec<_>>()));
+        let [before, after] = [old, new].map(|definitions| Policy::new(resolved(&definitions, false).into(), true, users()));
+        let population = Population::new(before.roles(), users());
+        prop_assert_eq!(population.impact(after.roles(), Renaming::default()), Impact::between(&before, &after));
     }
 
     #[test]

@@ -1,11 +1,11 @@
 //! What the whole console shares: who is signed in, the directory, and the way to change it.
 
-use std::sync::Arc;
+use std::sync::{Arc, OnceLock};
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use rolecall_model::wire::{Change, ChangeSet, Directory, Me, Outcome, Rules, User};
-use rolecall_model::{Right, Rights, Roles};
+use rolecall_model::{Population, Right, Rights, Roles};
 
 use super::api::{ApiError, Request, parse};
 use super::router::Router;
@@ -26,6 +26,7 @@ pub struct Data {
     pub roles: Arc<Roles>,
     /// In the order of `directory.users`.
     rights: Vec<Rights>,
+    population: OnceLock<Population>,
 }
 
 impl Data {
@@ -36,6 +37,16 @@ impl Data {
     pub fn user(&self, login: &str) -> Option<(&User, &Rights)> {
         let position = self.directory.users.binary_search_by(|user| user.login.as_str().cmp(login)).ok()?;
         Some((&self.directory.users[position], &self.rights[position]))
+    }
+
+    /// The users as the editor of a role needs them. They are prepared when first asked for.
+    pub fn population(&self) -> &Population {
+        let lists = self
+            .directory
+            .users
+            .iter()
+            .map(|user| (user.login.as_str(), user.list_with(&self.roles, &user.permissions).collect()));
+        self.population.get_or_init(|| Population::new(&self.roles, lists))
     }
 
     pub fn has_external_provider(&self) -> bool {
@@ -62,6 +73,7 @@ pub async fn load(base: &str) -> Result<Loaded, ApiError> {
             rights: directory.users.iter().map(|user| user.rights(&roles)).collect(),
             roles,
             directory,
+            population: OnceLock::new(),
         }));
     }
     Ok((Arc::new(Viewer { me, roles, rights }), data))

@@ -106,6 +106,9 @@ async fn main() -> Result<()> {
             let (cedar, casbin) = (cedar(&lists, &questions)?, casbin(&lists, &rights, &questions[..2000]).await?);
             assert!(cedar.1 == answers && casbin.1 == answers[..2000], "a peer answers differently");
             print!("; Cedar {:.0} ns ({:.0} times); Casbin {:.0} ns", cedar.0, cedar.0 / ours, casbin.0);
+        } else {
+            let (same_traffic, _) = measure(&prepared[..10_000], 200, |&(login, right)| policy.allows(login, right));
+            print!("; {same_traffic:.1} ns when 10000 of them are active");
         }
         println!();
     }

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use rolecall_model::wire::{Change, RoleEdit, User};
-use rolecall_model::{Delta, Rejection, Renaming, Right, RoleDefinition, Roles, same_name, validate_role_name};
+use rolecall_model::wire::{Change, RoleEdit};
+use rolecall_model::{Rejection, Renaming, Right, RoleDefinition, Roles, same_name, validate_role_name};
 
 use super::role_diagram::diagram;
 use crate::console::api::ApiError;
@@ -49,20 +49,6 @@ fn copy_of(roles: &Roles, predefined: &str) -> Vec<String> {
     let rights = roles.resolve([predefined]);
     let written = roles.catalog().short_names(&rights);
     if !rights.is_administrator() && roles.resolve(&written) == rights { written } else { vec![predefined.into()] }
-}
-
-/// `roles` are those after the change, and `renaming` is what it does to the users' lists.
-fn effect_on_users(data: &Data, roles: &Roles, renaming: Renaming<'_>, extra: usize) -> Summary {
-    let after = |user: &User| {
-        roles.resolve(user.list_with(&data.roles, &user.permissions).filter_map(|item| renaming.item(item)))
-    };
-    let changed =
-        data.users().map(|(user, before)| (user, before, after(user))).filter(|(_, before, after)| *before != after);
-    Summary::of(
-        changed.map(|(user, before, after)| (user.login.as_str(), Delta::between(before, &after))).collect(),
-        roles.catalog(),
-        extra,
-    )
 }
 
 fn with_references_renamed(roles: &Roles, mut definitions: Vec<RoleDefinition>, renaming: Renaming<'_>) -> Roles {
@@ -172,7 +158,8 @@ fn ask_to_delete(console: Console, data: Signal<Arc<Data>>, asker: Asker, name: 
             data.roles.definitions().iter().filter(|role| !same_name(&role.name, &name.get_value())).cloned().collect();
         let name = name.get_value();
         let renaming = data.roles.renaming(&name, None);
-        effect_on_users(&data, &with_references_renamed(&data.roles, remaining, renaming), renaming, extra)
+        let impact = data.population().impact(&with_references_renamed(&data.roles, remaining, renaming), renaming);
+        Summary::of(impact, data.roles.catalog(), extra)
     };
     asker.ask(Question {
         title,
@@ -301,12 +288,8 @@ fn editor(console: Console, data: Signal<Arc<Data>>, role: RoleForm) -> AnyView 
             impact(router, move |extra| {
                 let (baseline, old_name, (roles, position)) =
                     (role.baseline.get(), role.saved_role().name, draft.get());
-                effect_on_users(
-                    &baseline,
-                    &roles,
-                    baseline.roles.renaming(&old_name, Some(&roles.definitions()[position].name)),
-                    extra,
-                )
+                let renaming = baseline.roles.renaming(&old_name, Some(&roles.definitions()[position].name));
+                Summary::of(baseline.population().impact(&roles, renaming), roles.catalog(), extra)
             }),
             when(may_edit, || {
                 lines_to_change(

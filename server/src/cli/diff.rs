@@ -6,7 +6,7 @@ use std::path::PathBuf;
 use clap::Args;
 use rolecall_model::{Catalog, Delta, Impact, Rights};
 
-use super::terminal::{count, say, say_json};
+use super::terminal::{count, say, say_change, say_json};
 use super::view::read_file;
 use super::{Installation, Outcome};
 
@@ -55,11 +55,7 @@ fn as_text(impact: &Impact<'_>, catalog: &Catalog) -> io::Result<()> {
     for (delta, logins) in &impact.groups {
         let alarm = Some(alarm(delta)).filter(|alarm| !alarm.is_empty()).map(|alarm| format!(" ({alarm})"));
         say(&format!("{}{}", logins.join(", "), alarm.unwrap_or_default()))?;
-        for (sign, rights) in
-            [('+', &delta.gained), ('-', &delta.lost)].into_iter().filter(|(_, rights)| !rights.is_empty())
-        {
-            say(&format!("  {sign} {}", catalog.names(rights).join(", ")))?;
-        }
+        say_change(&delta.named(catalog))?;
     }
     say(&format!("{} affected", count(impact.users(), "user")))
 }

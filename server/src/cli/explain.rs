@@ -35,6 +35,12 @@ impl Explain {
         } else if held.is_empty() && asked.is_none() {
             say(&format!("{} has no rights", holder.login))?;
         }
+        if let Some(shorter) = roles
+            .shortest_list(&held, None)
+            .filter(|list| asked.is_none() && (1..holder.list.len()).contains(&list.len()))
+        {
+            note(&format!("the same rights, shorter: {}", shorter.join(", ")));
+        }
         let is_granted = asked.iter().flatten().all(|&right| held.allows(right));
         let row = |right| {
             [

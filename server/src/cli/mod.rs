@@ -7,6 +7,7 @@ mod diff;
 mod doctor;
 mod explain;
 mod hash;
+mod history;
 mod manual;
 mod serve;
 mod terminal;
@@ -71,6 +72,10 @@ enum Command {
     /// Make, list and revoke personal API tokens
     #[command(subcommand)]
     Token(token::Token),
+    /// List the revisions of the users file, or show what one did
+    History(history::History),
+    /// Reverse what a revision did, except to passwords
+    Undo(history::Undo),
     /// Check the configuration and try each provider (exit 1 when a step fails)
     Doctor(doctor::Doctor),
     /// Replace the users document by a file, as one revision
@@ -179,6 +184,8 @@ async fn dispatch(Cli { options, command }: Cli) -> Outcome {
         Command::Hash => hash::run(&installation()?),
         Command::User(user) => user.run(installation()?).await,
         Command::Token(token) => token.run(installation()?).await,
+        Command::History(history) => history.run(installation()?).await,
+        Command::Undo(undo) => undo.run(installation()?).await,
         Command::Doctor(doctor) => doctor.run(installation()).await,
         Command::Import(import) => import.run(installation()?).await,
         Command::Export(export) => export.run(installation()?).await,

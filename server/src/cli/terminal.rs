@@ -2,6 +2,8 @@
 
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 
+use rolecall_model::wire::{ImpactReport, RightsChange};
+
 use super::Failure;
 use crate::auth::password::MAX_PASSWORD_BYTES;
 
@@ -33,6 +35,19 @@ pub(super) fn say_table<const N: usize>(rows: impl IntoIterator<Item = [String; 
     rows.iter().try_for_each(|row| {
         say(row.iter().zip(widths).map(|(cell, width)| format!("{cell:width$}  ")).collect::<String>().trim_end())
     })
+}
+
+/// Prints the rights gained and lost, indented.
+pub(super) fn say_change(change: &RightsChange) -> io::Result<()> {
+    let mut sides = [('+', &change.gained), ('-', &change.lost)].into_iter().filter(|(_, names)| !names.is_empty());
+    sides.try_for_each(|(sign, names)| say(&format!("  {sign} {}", names.join(", "))))
+}
+
+pub(super) fn say_impact(impact: &ImpactReport) -> io::Result<()> {
+    impact
+        .groups()
+        .into_iter()
+        .try_for_each(|(change, logins)| say(&logins.join(", ")).and_then(|()| say_change(change)))
 }
 
 pub(super) fn complain(kind: &str, message: &str) {

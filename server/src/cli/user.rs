@@ -1,10 +1,10 @@
 //! `rolecall user`: the same change path as the console, with the rights of an administrator.
 
 use clap::{Args, Subcommand};
-use rolecall_model::wire::{Change, ChangeSet, Info, ListEdit, NewPassword, Secret, UserEdit};
+use rolecall_model::wire::{Change, ChangeSet, Info, ListEdit, NewPassword, Secret, UserEdit, UserFilter};
 use rolecall_model::{Problem, split_list};
 
-use super::terminal::{complain, note, read_password, say, say_json, say_table};
+use super::terminal::{complain, note, read_password, say, say_change, say_json, say_table};
 use super::{Failure, Installation, Outcome, hand_over, operator};
 use crate::clock::rfc3339;
 use crate::directory::{Directory, Person};
@@ -48,6 +48,9 @@ pub(super) enum User {
     },
     /// List the users
     List {
+        /// Only such users: administrators, dormant, legacyHash, noSecondFactor, disabled or undeclared
+        #[arg(long, value_parser = filter)]
+        filter: Option<UserFilter>,
         /// Print JSON
         #[arg(long)]
         json: bool,
@@ -110,6 +113,13 @@ impl Password {
     }
 }
 
+fn filter(name: &str) -> Result<UserFilter, String> {
+    let found = UserFilter::ALL.into_iter().find(|(_, known, _)| known.eq_ignore_ascii_case(name));
+    found
+        .map(|(filter, ..)| filter)
+        .ok_or_else(|| format!("write one of {}", UserFilter::ALL.map(|(_, name, _)| name).join(", ")))
+}
+
 fn items(lists: &[String]) -> Vec<String> {
     lists.iter().flat_map(|list| split_list(list)).map(String::from).collect()
 }
@@ -123,7 +133,7 @@ impl User {
         let edit = |login: &str| UserEdit { login: known(login), ..UserEdit::default() };
         let list = |list: &List| ListEdit { logins: vec![known(&list.login)], permissions: items(&list.permissions) };
         let (login, done, change) = match self {
-            Self::List { json } => return list_users(&directory, json),
+            Self::List { filter, json } => return list_users(&directory, filter, json),
             Self::Add(Add { login, permissions, tenants, name, email, password }) => {
                 let info = (name.is_some() || email.is_some()).then(|| Info { name, email, ..Info::default() });
                 let (password, permissions) = (password.read()?, Some(items(&permissions)));
@@ -165,13 +175,7 @@ impl User {
         hand_over(&directory).await;
 
         say(&format!("{login}: {}", if outcome.changed { done } else { "nothing changed" }))?;
-        for change in outcome.impact.users.values() {
-            for (sign, names) in
-                [('+', &change.gained), ('-', &change.lost)].into_iter().filter(|(_, names)| !names.is_empty())
-            {
-                say(&format!("  {sign} {}", names.join(", ")))?;
-            }
-        }
+        outcome.impact.users.values().try_for_each(say_change)?;
         outcome.notes.iter().for_each(|text| note(text));
         warn_of_surprises(&directory, &login, &change);
         Ok(true)
@@ -216,9 +220,12 @@ fn warn_of_surprises(directory: &Directory, login: &str, change: &Change) {
     }
 }
 
-fn list_users(directory: &Directory, as_json: bool) -> Outcome {
+fn list_users(directory: &Directory, filter: Option<UserFilter>, as_json: bool) -> Outcome {
     let snapshot = directory.snapshot();
-    let people = snapshot.people();
+    let mut people = snapshot.people();
+    people.retain(|person| {
+        filter.is_none_or(|filter| filter.matches(&person.describe(), &person.rights(), directory.clock.now()))
+    });
     if as_json {
         say_json(&serde_json::json!({"users": people.into_iter().map(Person::describe).collect::<Vec<_>>()}))?;
     } else {

@@ -129,3 +129,18 @@ fn a_data_directory_refuses_another_users_file() {
     fs::rename(&paths.users, paths.data.join("moved.xml")).unwrap();
     assert_eq!(cli(&paths, "--users moved.xml user list --json").json()["users"][1]["status"], "disabled");
 }
+
+#[test]
+fn history_undo_and_filters_match_the_console() {
+    let (_folder, paths) = installation(USERS, "");
+    let file = fs::read_to_string(&paths.users).unwrap();
+    cli(&paths, "user grant nell viewer node_edit").ok();
+    assert!(cli(&paths, "explain nell").err.contains("shorter: operator"));
+    assert_eq!(cli(&paths, "history --json").json()[0]["summary"], "update user nell");
+    assert!(cli(&paths, "history 2").ok().starts_with(
+        "nell\n  + node_edit, node_read, rule_read\n   11 -   <user name=\"nell\" password=\"********\" />\n"
+    ));
+    assert_eq!(cli(&paths, "undo 2").ok(), "revision 2 is undone\nnell\n  - node_edit, node_read, rule_read\n");
+    assert_eq!(fs::read_to_string(&paths.users).unwrap(), file);
+    assert_eq!(cli(&paths, "user list --filter administrators").ok().lines().count(), 2);
+}

@@ -6,20 +6,23 @@ import { cell, expect, Rolecall, signIn, test } from '../support/rolecall';
 
 const users = readFileSync(join(repository, 'target', 'bench', 'users-10000.xml'), 'utf8');
 
-/** Times each keystroke from its keydown until the page is updated and laid out. */
+/** Times each keystroke from its keydown: until the page is updated and laid out, and until it is painted. */
 function timeKeystrokes(): void {
-  const times: number[] = [];
+  const times: [number, number][] = [];
   Object.assign(window, { times });
   let began = 0;
   addEventListener('keydown', () => (began = performance.now()), true);
+  // Leptos updates in microtasks, which have all run by the time the event reaches the window.
   addEventListener('input', () => {
-    // Leptos updates in microtasks, which all run before this message is delivered.
-    const { port1, port2 } = new MessageChannel();
-    port1.onmessage = () => {
-      document.body.getBoundingClientRect();
-      times.push(performance.now() - began);
-    };
-    port2.postMessage(null);
+    document.body.getBoundingClientRect();
+    const [start, updated, page] = [began, performance.now(), document.querySelector('.editor')!.textContent];
+    requestAnimationFrame(() =>
+      setTimeout(() => {
+        // An update that came later than was timed leaves no sample, which fails the benchmark.
+        const painted = performance.now();
+        if (document.querySelector('.editor')!.textContent === page) times.push([updated - start, painted - start]);
+      }),
+    );
   });
 }
 
@@ -28,15 +31,18 @@ async function typeAndReport(page: Page, name: string): Promise<void> {
   await page.evaluate(timeKeystrokes);
   const typed = ', cve_all, workflow, node_all, administrator';
   for (let round = 0; round < 4; round++) {
-    await page.keyboard.type(typed, { delay: 60 });
+    await page.keyboard.type(typed, { delay: 100 });
     await expect(cell(page, 'configuration_edit')).toHaveAttribute('data-granted', 'true');
-    for (let left = typed.length; left > 0; left--) await page.keyboard.press('Backspace', { delay: 60 });
+    for (let left = typed.length; left > 0; left--) await page.keyboard.press('Backspace', { delay: 100 });
     await expect(cell(page, 'configuration_edit')).toHaveAttribute('data-granted', 'false');
   }
-  const times = (await page.evaluate<number[]>('times')).sort((a, b) => a - b);
-  expect(times).toHaveLength(8 * typed.length);
-  const at = (share: number): string => times[Math.floor(share * (times.length - 1))].toFixed(1);
-  console.log(`keystroke in ${name}: median ${at(0.5)} ms, p95 ${at(0.95)} ms, worst ${at(1)} ms`);
+  await expect.poll(() => page.evaluate('times.length')).toBe(8 * typed.length);
+  const times = await page.evaluate<number[][]>('times');
+  for (const [column, until] of ['updated', 'painted'].entries()) {
+    const sorted = times.map((pair) => pair[column]).sort((a, b) => a - b);
+    const at = (share: number): string => sorted[Math.floor(share * (sorted.length - 1))].toFixed(1);
+    console.log(`keystroke in ${name}, until ${until}: median ${at(0.5)} ms, p95 ${at(0.95)} ms, worst ${at(1)} ms`);
+  }
 }
 
 test('download and keystrokes with 10,000 users and 1,000 roles', async ({ page, scratch }) => {

@@ -92,11 +92,15 @@ impl<'a> FromIterator<(&'a str, Delta)> for Impact<'a> {
     fn from_iter<I: IntoIterator<Item = (&'a str, Delta)>>(deltas: I) -> Self {
         let mut groups: Vec<(Delta, Vec<&str>)> = Vec::new();
         let mut positions: HashMap<Delta, usize> = HashMap::default();
+        let mut position = 0;
         for (login, delta) in deltas.into_iter().filter(|(_, delta)| !delta.is_empty()) {
-            let position = *positions.entry(delta).or_insert_with_key(|delta| {
-                groups.push((delta.clone(), Vec::new()));
-                groups.len() - 1
-            });
+            // Neighbours often fare alike, and comparing is cheaper than hashing.
+            if groups.get(position).is_none_or(|(last, _)| *last != delta) {
+                position = *positions.entry(delta).or_insert_with_key(|delta| {
+                    groups.push((delta.clone(), Vec::new()));
+                    groups.len() - 1
+                });
+            }
             groups[position].1.push(login);
         }
         Self { groups }

@@ -1,7 +1,5 @@
 //! Single rights, and sets of them as bits.
 
-use smallvec::SmallVec;
-
 /// What may be done to an object. No operation implies another.
 #[derive(Clone, Copy, Debug, PartialEq, Eq)]
 pub enum Operation {
@@ -61,8 +59,9 @@ pub(crate) const CORE_OBJECT_NAMES: [&str; 13] = [
     "validator",
 ];
 
-const ANY: u64 = 0b01;
-const CANCELLED: u64 = 0b10;
+const ANY: u128 = 0b01;
+const CANCELLED: u128 = 0b10;
+const WORD_BITS: usize = u128::BITS as usize;
 const FIRST_OBJECT_BIT: usize = 2;
 
 /// One operation on one object of a [`Catalog`](crate::Catalog), or [`Right::ANY`].
@@ -104,40 +103,43 @@ impl Right {
 ///
 /// Equal access has one representation: a set cancelled by `no_rights` holds nothing else, and neither does an
 /// administrator's. The bits of the first 42 objects need no allocation.
-#[derive(Debug, Default, PartialEq, Eq, Hash)]
+#[derive(Clone, Debug, Default, PartialEq, Eq, Hash)]
 pub struct Rights {
-    /// Never ends in a zero word.
-    words: SmallVec<[u64; 2]>,
-}
-
-/// A plain copy, where the derived one would go through an iterator.
-impl Clone for Rights {
-    #[inline]
-    fn clone(&self) -> Self {
-        Self { words: SmallVec::from_slice(&self.words) }
-    }
+    first: u128,
+    /// The words after the first, if any is not zero. The last never is.
+    more: Option<Box<[u128]>>,
 }
 
 impl Rights {
     /// What an administrator holds.
-    pub fn administrator() -> Self {
-        Self { words: SmallVec::from_slice(&[ANY]) }
+    pub const fn administrator() -> Self {
+        Self { first: ANY, more: None }
     }
 
     /// What `no_rights` gives: nothing, whatever is added to it.
-    pub fn cancelled() -> Self {
-        Self { words: SmallVec::from_slice(&[CANCELLED]) }
+    pub const fn cancelled() -> Self {
+        Self { first: CANCELLED, more: None }
     }
 
     #[inline]
-    fn word(&self, index: usize) -> u64 {
-        self.words.get(index).copied().unwrap_or(0)
+    fn more(&self) -> &[u128] {
+        self.more.as_deref().unwrap_or_default()
+    }
+
+    #[inline]
+    fn word(&self, index: usize) -> u128 {
+        index.checked_sub(1).map_or(self.first, |index| self.more().get(index).copied().unwrap_or(0))
+    }
+
+    #[inline]
+    fn holds(&self, bit: usize) -> bool {
+        self.word(bit / WORD_BITS) >> (bit % WORD_BITS) & 1 == 1
     }
 
     /// The decision.
     #[inline]
     pub fn allows(&self, right: Right) -> bool {
-        self.is_administrator() || self.word(right.0 / 64) >> (right.0 % 64) & 1 == 1
+        self.is_administrator() || self.holds(right.0)
     }
 
     /// Whether at least one of `rights` is allowed.
@@ -148,17 +150,19 @@ impl Rights {
     /// Whether the set is `any_rights`.
     #[inline]
     pub fn is_administrator(&self) -> bool {
-        self.word(0) & ANY != 0
+        self.first & ANY != 0
     }
 
     /// Whether `no_rights` cancelled the set.
+    #[inline]
     pub fn is_cancelled(&self) -> bool {
-        self.word(0) & CANCELLED != 0
+        self.first & CANCELLED != 0
     }
 
     /// Whether the set allows nothing at all.
+    #[inline]
     pub fn is_empty(&self) -> bool {
-        self.words.is_empty() || self.is_cancelled()
+        self.first & !CANCELLED == 0 && self.more.is_none()
     }
 
     /// Whether the set opens any part of the administration. The clean-up never disables such users.
@@ -169,18 +173,13 @@ impl Rights {
     /// Adds `other` to this set: `no_rights` beats everything, and `any_rights` everything else.
     #[inline]
     pub fn add(&mut self, other: &Self) {
-        let flags = self.word(0) | other.word(0);
-        if flags & CANCELLED != 0 {
+        self.first |= other.first;
+        if self.is_cancelled() {
             *self = Self::cancelled();
-        } else if flags & ANY != 0 {
+        } else if self.is_administrator() {
             *self = Self::administrator();
-        } else {
-            for (index, &word) in other.words.iter().enumerate() {
-                match self.words.get_mut(index) {
-                    Some(own) => *own |= word,
-                    None => self.words.push(word),
-                }
-            }
+        } else if other.more.is_some() {
+            self.more = self.combine_more(other, |own, theirs| own | theirs);
         }
     }
 
@@ -193,54 +192,55 @@ impl Rights {
         } else if other.is_administrator() {
             self.clone()
         } else {
-            self.combine(other, |own, theirs| own & theirs)
+            self.narrowed(other, |own, theirs| own & theirs)
         }
     }
 
     /// The rights of this set that `other` does not allow. Of an administrator's set, `any_rights` remains.
+    #[inline]
     pub fn without(&self, other: &Self) -> Self {
         if self.is_empty() || other.is_administrator() {
             Self::default()
         } else {
-            self.combine(other, |own, theirs| own & !theirs)
+            self.narrowed(other, |own, theirs| own & !theirs)
         }
     }
 
     /// Whether this set allows everything that `other` allows.
     pub fn covers(&self, other: &Self) -> bool {
-        self.is_administrator()
-            || other.is_empty()
-            || other.words.iter().enumerate().all(|(index, word)| word & !self.word(index) == 0)
+        other.without(self).is_empty()
     }
 
     /// The members of the set: [`Right::ANY`] alone for an administrator.
     pub fn iter(&self) -> impl Iterator<Item = Right> + '_ {
-        let bits = if self.is_empty() { 0 } else { self.words.len() * 64 };
-        (0..bits).filter(|bit| self.word(bit / 64) >> (bit % 64) & 1 == 1).map(Right)
+        let bits = if self.is_empty() { 0 } else { (1 + self.more().len()) * WORD_BITS };
+        (0..bits).filter(|&bit| self.holds(bit)).map(Right)
     }
 
     /// The number of members.
     pub fn len(&self) -> usize {
-        if self.is_empty() { 0 } else { self.words.iter().map(|word| word.count_ones() as usize).sum() }
+        self.more().iter().fold((self.first & !CANCELLED).count_ones(), |sum, word| sum + word.count_ones()) as usize
     }
 
-    fn combine(&self, other: &Self, operation: fn(u64, u64) -> u64) -> Self {
-        let mut words = self.clone().words;
-        for (index, word) in words.iter_mut().enumerate() {
-            *word = operation(*word, other.word(index));
-        }
-        while words.last() == Some(&0) {
-            words.pop();
-        }
-        Self { words }
+    /// For an `operation` that never sets a bit which this set lacks.
+    #[inline]
+    fn narrowed(&self, other: &Self, operation: fn(u128, u128) -> u128) -> Self {
+        let more = if self.more.is_some() { self.combine_more(other, operation) } else { None };
+        Self { first: operation(self.first, other.first), more }
+    }
+
+    #[cold]
+    fn combine_more(&self, other: &Self, operation: fn(u128, u128) -> u128) -> Option<Box<[u128]>> {
+        let word = |index| operation(self.word(index), other.word(index));
+        let last = (1..=self.more().len().max(other.more().len())).rfind(|&index| word(index) != 0)?;
+        Some((1..=last).map(word).collect())
     }
 }
 
 impl From<Right> for Rights {
-    fn from(right: Right) -> Self {
-        let mut words = SmallVec::from_elem(0, right.0 / 64);
-        words.push(1 << (right.0 % 64));
-        Self { words }
+    fn from(Right(bit): Right) -> Self {
+        let word = |index| if index == bit / WORD_BITS { 1 << (bit % WORD_BITS) } else { 0 };
+        Self { first: word(0), more: (bit >= WORD_BITS).then(|| (1..=bit / WORD_BITS).map(word).collect()) }
     }
 }
 

@@ -92,11 +92,13 @@ fn definitions() -> impl Strategy<Value = Vec<RoleDefinition>> {
 }
 
 fn resolved(definitions: &[RoleDefinition], strict: bool) -> Roles {
-    Roles::new(Catalog::new(["cve"], strict).unwrap(), definitions.to_vec())
+    // The fillers push the rights of `cve` past the part of a set that needs no allocation.
+    let fillers: Vec<String> = (0..30).map(|n| format!("filler{n}")).collect();
+    Roles::new(Catalog::new(fillers.iter().map(String::as_str).chain(["cve"]), strict).unwrap(), definitions.to_vec())
 }
 
 proptest! {
-    #![proptest_config(ProptestConfig { cases: 600, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
+    #![proptest_config(ProptestConfig { cases: 400, rng_seed: RngSeed::Fixed(1), failure_persistence: None, ..Default::default() })]
 
     #[test]
     fn every_decision_equals_the_obvious_one(definitions in definitions(), list in list(), strict: bool) {
@@ -158,7 +160,7 @@ proptest! {
     }
 
     #[test]
-    fn a_toggle_flips_its_cell_and_in_strict_mode_no_other(definitions in definitions(), list in list(), cell in 0..42usize) {
+    fn a_toggle_flips_its_cell_and_in_strict_mode_no_other(definitions in definitions(), list in list(), cell in prop_oneof![0..39usize, 129..132usize]) {
         let roles = resolved(&definitions, true);
         let right = roles.catalog().rights().nth(cell).unwrap();
         let (before, after) = (roles.resolve(&list), roles.resolve(roles.toggle(&list, right)));

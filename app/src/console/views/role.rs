@@ -131,12 +131,19 @@ impl RoleForm {
         }
     }
 
-    /// All roles as they would be once saved, and the position of this one among them.
-    fn draft(self) -> (Arc<Roles>, usize) {
-        let (saved, baseline, mut typed) = (self.saved.get(), self.baseline.get(), self.typed());
+    /// What is typed, less what has no effect. Half-typed names leave it as it is, so most keystrokes resolve nothing.
+    fn effective(self) -> RoleDefinition {
+        let (baseline, mut typed) = (self.baseline.get(), self.typed());
         if self.name_problem().is_some() {
-            typed.name = saved.as_ref().map_or_else(|| "(new role)".into(), |(_, role)| role.name.clone());
+            typed.name = self.saved.get().map_or_else(|| "(new role)".into(), |(_, role)| role.name);
         }
+        typed.permissions.retain(|item| baseline.roles.meaning(item).is_some() || same_name(item, &typed.name));
+        typed
+    }
+
+    /// All roles as they would be with `typed` saved, and its position among them.
+    fn draft(self, typed: RoleDefinition) -> (Arc<Roles>, usize) {
+        let (saved, baseline) = (self.saved.get(), self.baseline.get());
         let mut definitions = baseline.roles.definitions().to_vec();
         let (position, old_name) =
             saved.map_or((definitions.len(), String::new()), |(position, role)| (position, role.name));
@@ -191,7 +198,8 @@ fn editor(console: Console, data: Signal<Arc<Data>>, role: RoleForm) -> AnyView 
         }
     });
 
-    let draft = Memo::new_with_compare(move |_| role.draft(), |_, _| true);
+    let effective = Memo::new(move |_| role.effective());
+    let draft = Memo::new_with_compare(move |_| role.draft(effective.get()), |_, _| true);
     let roles = Signal::derive(move || draft.get().0);
     let rights = Memo::new(move |_| {
         draft.with(|(roles, at)| roles.resolve(roles.rejection(*at).is_none().then(|| &roles.definitions()[*at].name)))

@@ -105,6 +105,9 @@ impl FromRequest<App> for Form {
     async fn from_request(request: Request, app: &App) -> Result<Self> {
         let (parts, body) = request.into_parts();
         let body = read_body(app, body).await?;
+        if !body.is_empty() && !body.contains(&b'=') {
+            return Err(ApiError::invalid("the body is not a form"));
+        }
         // A password in an address ends up in logs, so it is not accepted there.
         let query = url::form_urlencoded::parse(parts.uri.query().unwrap_or_default().as_bytes())
             .filter(|(name, _)| name != "password");

@@ -1,6 +1,7 @@
-import { execFileSync } from 'node:child_process';
+import { execFile, execFileSync } from 'node:child_process';
 import { readFileSync, writeFileSync } from 'node:fs';
 import { join } from 'node:path';
+import { promisify } from 'node:util';
 import { test as base, expect, type Locator, type Page } from '@playwright/test';
 import { repository, Scratch } from './processes';
 
@@ -70,8 +71,9 @@ export class Rolecall {
     writeFileSync(this.path, this.file().replace(from, () => to));
   }
 
-  cli(...args: string[]): string {
-    return execFileSync(binary, [...args, ...Rolecall.options(this.data)], { encoding: 'utf8' }).trim();
+  /** Does not block, since the command may talk to a provider that runs in this process. */
+  async cli(...args: string[]): Promise<string> {
+    return (await promisify(execFile)(binary, [...args, ...Rolecall.options(this.data)])).stdout.trim();
   }
 
   /** Signs in on the way to `path`, and waits for the console. */

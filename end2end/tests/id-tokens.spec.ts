@@ -78,7 +78,7 @@ test('declaring a user does not give them every tenant', async ({ request, scrat
   const [provider, rolecall] = await start(scratch, ['tenants.enabled=true', 'tenants.attribute=zones']);
   provider.issue = (usual) => provider.sign({ ...usual, login: 'new', zones: [] });
   await signIn(request, rolecall);
-  rolecall.cli('user', 'grant', 'new', 'viewer');
+  await rolecall.cli('user', 'grant', 'new', 'viewer');
   expect(await signIn(request, rolecall)).toMatchObject({ declared: true, tenants: 'none' });
 });
 

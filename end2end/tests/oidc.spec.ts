@@ -54,7 +54,7 @@ test('a browser signs in through OIDC, gets the mapped roles, and signs out at t
   await expect(row(otherPage, 'oidc:corp')).toContainText('Answers');
   await rolecall.open(page, 'olga');
   await expect(cell(page, 'node_edit')).toHaveAttribute('data-granted', 'false');
-  expect(rolecall.cli('doctor')).toContain('ok    oidc:corp: the provider answers and accepts the client');
+  expect(await rolecall.cli('doctor')).toContain('ok    oidc:corp: the provider answers and accepts the client');
 });
 
 test('an undeclared user is told so, and one click declares them', async ({ page, otherPage, scratch }) => {
@@ -82,9 +82,9 @@ test('no provider takes over the account of another, or the root admin', async (
   await attempt('Example SSO', 'olga', refused);
   await attempt('Example SSO', 'Root', refused);
   await attempt('Example SSO', 'ada', refused);
-  rolecall.cli('user', 'link', 'ada', 'oidc:corp');
+  await rolecall.cli('user', 'link', 'ada', 'oidc:corp');
   await attempt('Example SSO', 'ada', admitted);
-  rolecall.cli('user', 'disable', 'olga');
+  await rolecall.cli('user', 'disable', 'olga');
   await attempt('Example Forge', 'olga', refused);
   await attempt('Example Forge', 'OLGA', refused);
 });

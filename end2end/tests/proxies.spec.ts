@@ -43,19 +43,19 @@ for (const [name, startProxy] of Object.entries(proxies)) {
     expect((await page.goto(`${wiki}/admin`))?.status()).toBe(403);
 
     const host = `wiki.example.test:${port}`;
-    const asBob = { host, 'x-api-token': rolecall.cli('token', 'create', 'bob') };
+    const asBob = { host, 'x-api-token': await rolecall.cli('token', 'create', 'bob') };
     const forged = { 'x-forwarded-uri': '/', 'x-forwarded-method': 'GET', 'x-rolecall-user': 'ada', 'x-rolecall-roles': 'administrator' };
     for (const path of ['/x/../admin', '//admin', '/%61dmin/', '/x/%2e%2e/admin', '/admin/../x']) {
       expect((await raw(port, 'GET', path, { ...asBob, ...forged })).status, path).toBe(403);
     }
     expect((await raw(port, 'POST', '/page', { ...asBob, ...forged })).status).toBe(403);
     expect((await raw(port, 'GET', '/page', { host, ...forged })).status).toBe(401);
-    rolecall.cli('user', 'revoke', 'bob', 'inventory');
+    await rolecall.cli('user', 'revoke', 'bob', 'inventory');
     expect((await raw(port, 'GET', '/page', asBob)).status).toBe(403);
-    rolecall.cli('user', 'grant', 'bob', 'node_all');
+    await rolecall.cli('user', 'grant', 'bob', 'node_all');
     expect((await raw(port, 'POST', '/page', { ...asBob, ...forged })).body).toBe('["POST","/page","bob",""]');
 
-    rolecall.cli('user', 'disable', 'bob');
+    await rolecall.cli('user', 'disable', 'bob');
     await page.goto(wiki);
     await expect(page.getByLabel('Password')).toBeVisible();
   });

@@ -50,7 +50,7 @@ test('mending the name of a rejected role shows what its holders then gain', asy
   await page.getByLabel('Name').fill('super-admin');
   await expect(page.locator('.impact').getByRole('alert')).toHaveText(/Becoming an administrator: 1 user\s*bob/);
 
-  rolecall.cli('user', 'grant', 'dev', 'super_admin');
+  await rolecall.cli('user', 'grant', 'dev', 'super_admin');
   await button(page, 'Save').click();
   await expect(page.getByText('User dev: viewer, group_read → viewer, group_read, super_admin')).toBeVisible();
   await expect(page.locator('.impact').getByRole('alert')).toContainText('2 users');

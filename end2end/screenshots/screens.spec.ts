@@ -16,7 +16,11 @@ for (const { name: look, colorScheme, viewport } of looks) {
     await page.emulateMedia({ colorScheme });
     await eachScreen(page, await Rolecall.start(scratch, { demo: true }), async (screen) => {
       await page.screenshot({ path: join(repository, 'target', 'screenshots', `${look}-${screen}.png`), fullPage: true });
-      if (look === 'light' && screen === 'impact') await page.screenshot({ path: join(repository, 'docs', 'impact.png') });
+      if (look === 'light' && screen === 'impact') {
+        await page.setViewportSize({ ...viewport, height: 1070 });
+        await page.screenshot({ path: join(repository, 'docs', 'impact.png') });
+        await page.setViewportSize(viewport);
+      }
     });
   });
 }

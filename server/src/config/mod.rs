@@ -25,6 +25,7 @@ pub use paths::{Paths, identity};
 pub use properties::{ConfigError, Properties};
 pub use values::parse_duration;
 pub use web::WebConfig;
+pub(crate) use web::{is_host_name, is_within};
 
 use crate::clock::{DAY, HOUR, MINUTE, SECOND};
 

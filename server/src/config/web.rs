@@ -37,8 +37,13 @@ pub struct WebConfig {
     pub client_timeout: Millis,
 }
 
-fn is_host_name(name: &str) -> bool {
+pub(crate) fn is_host_name(name: &str) -> bool {
     !name.is_empty() && name.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_".contains(&byte))
+}
+
+/// Whether `host` is `domain` or one of its subdomains.
+pub(crate) fn is_within(host: &str, domain: &str) -> bool {
+    format!(".{host}").ends_with(&format!(".{domain}"))
 }
 
 impl WebConfig {
@@ -54,7 +59,7 @@ impl WebConfig {
             |value: &str| Some(value.trim_start_matches('.').to_ascii_lowercase()).filter(|name| is_host_name(name));
         let cookie_domain = p.parsed(COOKIE_DOMAIN, "domain names such as example.com", domain)?;
         if let Some((domain, host)) = cookie_domain.as_deref().zip(public_url.as_ref().and_then(Url::host_str))
-            && !format!(".{host}").ends_with(&format!(".{domain}"))
+            && !is_within(host, domain)
         {
             return Err(p.error(
                 COOKIE_DOMAIN,

@@ -11,7 +11,7 @@ use super::align::align;
 use super::draft::Draft;
 use super::edit::Edit;
 use super::ledger::Ledger;
-use super::review::Review;
+use super::review::{Review, roles_differ};
 use super::undo::Reversal;
 use super::write::Commit;
 use super::{Actor, Caller, Directory, Error, Result, Via};
@@ -121,7 +121,7 @@ impl Directory {
         align(&mut edit.ledger, edit.is_rehash);
         let review = Review::of(&edit.ledger);
         // The author of a change to a role saw its impact on the users as they were then.
-        if !Arc::ptr_eq(edit.ledger.before.file.roles(), edit.ledger.after.file.roles()) {
+        if roles_differ(&edit.ledger) {
             review.reached().try_for_each(|login| edit.check_user_fresh(login))?;
         }
         Ok((edit, review))

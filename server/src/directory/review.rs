@@ -150,7 +150,7 @@ fn administrators(snapshot: &Snapshot, config: &Config) -> Administrators {
     count
 }
 
-fn roles_differ(ledger: &Ledger) -> bool {
+pub(super) fn roles_differ(ledger: &Ledger) -> bool {
     !Arc::ptr_eq(ledger.before.file.roles(), ledger.after.file.roles())
 }
 

@@ -11,7 +11,7 @@ use super::cookies::Cookie;
 use super::error::ApiError;
 use super::{App, Result};
 use crate::auth::throttle::Client;
-use crate::config::WebConfig;
+use crate::config::{WebConfig, is_host_name, is_within};
 use crate::store::Digest;
 
 pub(super) fn header<'a>(headers: &'a HeaderMap, name: &str) -> Option<&'a str> {
@@ -84,7 +84,7 @@ impl Origin {
     pub(super) fn shares_cookie_with(&self, url: &Url, web: &WebConfig) -> bool {
         let host = url.host_str().unwrap_or_default();
         match &web.cookie_domain {
-            Some(domain) => format!(".{host}").ends_with(&format!(".{domain}")),
+            Some(domain) => is_within(host, domain),
             None => {
                 [self.own_url(), web.public_url.clone()].into_iter().flatten().any(|own| own.host_str() == Some(host))
             }
@@ -114,9 +114,7 @@ pub(super) fn safe_destination(next: &str, web: &WebConfig) -> Option<String> {
     let url = Url::parse(next).ok().filter(|url| {
         matches!(url.scheme(), "http" | "https") && url.username().is_empty() && url.password().is_none()
     })?;
-    let host = url
-        .host_str()
-        .filter(|host| host.bytes().all(|byte| byte.is_ascii_alphanumeric() || b".-_".contains(&byte)))?;
+    let host = url.host_str().filter(|host| is_host_name(host))?;
     let is_listed =
         |pattern: &String| pattern.strip_prefix('*').map_or(pattern == host, |suffix| host.ends_with(suffix));
     let is_own = web.public_url.as_ref().is_some_and(|own| own.origin() == url.origin());

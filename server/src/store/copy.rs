@@ -4,6 +4,7 @@ use sqlx::any::AnyRow;
 use sqlx::{AssertSqlSafe, Row};
 
 use super::rows::{Cell, insert};
+use super::transaction::state;
 use super::{State, Store, StoreError, Transaction};
 
 const TABLES: [&str; 5] = ["accounts", "tokens", "revisions", "audit", "sessions"];
@@ -19,8 +20,7 @@ impl Store {
     pub async fn copy_into(&self, target: &mut Transaction, with_sessions: bool) -> Result<State, StoreError> {
         const PAGE: usize = 5000;
         let mut source = self.begin_reading().await?;
-        let query = sqlx::query_as("SELECT version, revision, cleaned FROM state");
-        let (version, revision, cleaned): (i64, _, _) = query.fetch_one(&mut *source).await?;
+        let copied = state(&mut source).await?;
         for table in TABLES {
             sqlx::query(AssertSqlSafe(format!("DELETE FROM {table}"))).execute(&mut *target.sql).await?;
             if table == "sessions" && !with_sessions {
@@ -36,8 +36,8 @@ impl Store {
             }
         }
         // A new epoch makes every running replica read everything again.
-        let version = version.max(target.state().version) + 1;
-        let state = State { version, epoch: version, revision, roles_version: version, cleaned };
+        let version = copied.version.max(target.state().version) + 1;
+        let state = State { version, epoch: version, roles_version: version, ..copied };
         target.set_state(state).await?;
         Ok(state)
     }

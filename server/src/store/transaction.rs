@@ -69,7 +69,7 @@ pub struct Transaction {
     is_postgres: bool,
 }
 
-async fn state(connection: &mut AnyConnection) -> Result<State, StoreError> {
+pub(super) async fn state(connection: &mut AnyConnection) -> Result<State, StoreError> {
     let query = sqlx::query_as("SELECT version, epoch, revision, roles_version, cleaned FROM state");
     let (version, epoch, revision, roles_version, cleaned) = query.fetch_one(connection).await?;
     Ok(State { version, epoch, revision, roles_version, cleaned })

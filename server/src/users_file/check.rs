@@ -1,12 +1,11 @@
 //! Diagnostics: the model's findings and those about the file's own form, each with its place.
 
 use foldhash::HashMap;
-use rolecall_model::wire::Diagnostic;
 use rolecall_model::{Code, Finding, Policy, Severity, Subject, Tenants, fold_case, nearest};
 
-use super::document::{Document, Entry, HashSetting, ReadError};
-use super::excerpt::{Cursor, Masked, REACH};
+use super::document::{Document, Entry, HashSetting};
 use super::hash::StoredHash;
+use super::located::{Located, Remark, locate};
 use super::tag::{Tag, is_space, raw_items};
 
 const MOST_OF_ONE_CODE: usize = 10_000;
@@ -20,15 +19,6 @@ const MALFORMED_HASH: Code = Code("malformed-hash", Severity::Warning);
 const LEGACY_HASH: Code = Code("legacy-hash", Severity::Warning);
 const WEAK_HASH: Code = Code("weak-hash", Severity::Warning);
 const UNSAFE_HASHES: Code = Code("unsafe-hashes", Severity::Warning);
-
-/// A diagnostic, and where it points in its source line.
-#[derive(Clone, Debug, PartialEq)]
-pub struct Located {
-    /// The diagnostic.
-    pub diagnostic: Diagnostic,
-    /// The number of characters before the place, in the masked line.
-    pub caret: usize,
-}
 
 /// Everything found in a file.
 #[derive(Clone, Debug, Default)]
@@ -44,31 +34,6 @@ impl Report {
     pub fn count(&self, severity: Severity) -> usize {
         self.found.iter().filter(|located| located.diagnostic.severity == severity).count()
     }
-}
-
-struct Remark {
-    offset: usize,
-    code: Code,
-    message: String,
-    help: String,
-}
-
-fn locate(text: &str, mut remarks: Vec<Remark>) -> Vec<Located> {
-    remarks.sort_by_key(|remark| remark.offset);
-    let masked = Masked::new(text, remarks.last().map_or(0, |last| last.offset + REACH));
-    let mut cursor = Cursor::new(text);
-    let located = |Remark { offset, code: Code(code, severity), message, help }| {
-        let ((line, column), (source, caret)) = (cursor.advance(offset), masked.line_at(offset));
-        Located { diagnostic: Diagnostic { severity, code: code.into(), line, column, message, help, source }, caret }
-    };
-    remarks.into_iter().map(located).collect()
-}
-
-/// The error for a file that cannot be read, because of what stands at `offset`.
-pub(super) fn unreadable(code: &'static str, text: &str, offset: usize, message: &str, help: &str) -> ReadError {
-    let offset = text.floor_char_boundary(offset);
-    let remark = Remark { offset, code: Code(code, Severity::Error), message: message.into(), help: help.into() };
-    ReadError(Box::new(locate(text, vec![remark]).swap_remove(0)))
 }
 
 struct Checker<'a> {

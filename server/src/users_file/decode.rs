@@ -4,9 +4,11 @@ use encoding_rs::{Encoding, UTF_8};
 use quick_xml::Reader;
 use quick_xml::events::Event;
 
-use super::check::unreadable;
-use super::document::{MAX_FILE_BYTES, ReadError};
+use super::located::{ReadError, unreadable};
 use crate::encoding;
+
+/// The largest users file.
+pub const MAX_FILE_BYTES: usize = 64 << 20;
 
 pub(super) struct Decoded {
     pub(super) text: String,

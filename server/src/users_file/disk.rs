@@ -9,7 +9,7 @@ use std::time::Duration;
 use rustix::fs::{Access, access};
 use xattr::FileExt;
 
-use super::document::MAX_FILE_BYTES;
+use super::decode::MAX_FILE_BYTES;
 
 /// Why the file was not replaced.
 #[derive(Debug, thiserror::Error)]

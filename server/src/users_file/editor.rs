@@ -3,8 +3,9 @@
 use std::collections::BTreeSet;
 use std::ops::Range;
 
-use super::document::{Document, Element, Entry, HashSetting};
+use super::document::{Document, Entry, HashSetting};
 use super::layout::{self, lead, starts_line};
+use super::outline::Element;
 use super::tag::{Attribute, Tag, is_space, raw_items};
 use crate::encoding;
 

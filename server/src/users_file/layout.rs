@@ -4,7 +4,7 @@
 
 use std::ops::Range;
 
-use super::document::Container;
+use super::outline::Container;
 
 const BLANKS: [char; 2] = [' ', '\t'];
 

@@ -9,6 +9,8 @@ mod editor;
 mod excerpt;
 mod hash;
 mod layout;
+mod located;
+mod outline;
 mod parse;
 mod tag;
 
@@ -17,11 +19,13 @@ use std::sync::{Arc, OnceLock};
 use rolecall_model::{Catalog, Policy, Roles};
 
 pub use changed_lines::changed_lines;
-pub use check::{Located, Report};
+pub use check::Report;
+pub use decode::MAX_FILE_BYTES;
 pub use disk::{DiskError, Location, Stamp};
-pub use document::{Document, Entry, HashSetting, MAX_FILE_BYTES, ReadError};
+pub use document::{Document, Entry, HashSetting};
 pub use editor::{Editor, NewEntry};
 pub use hash::{Legacy, StoredHash, parse_argon2};
+pub use located::{Located, ReadError};
 
 /// A users file with its rights resolved.
 #[derive(Debug)]

@@ -9,8 +9,8 @@ use quick_xml::events::attributes::{AttrError, Attribute};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
-use super::check::unreadable;
-use super::document::{Container, Element, Outline, ReadError, Span};
+use super::located::{ReadError, unreadable};
+use super::outline::{Container, Element, Outline, Span};
 use super::tag::{is_space, offset_in};
 
 const MAX_DEPTH: usize = 32;

@@ -2,7 +2,7 @@
 //!
 //! Anything else is an error, since a security setting must not be misread or passed over.
 
-use super::properties::Parsed;
+use super::pairs::Parsed;
 
 pub(super) fn parse(text: &str) -> Parsed {
     let mut pairs = Vec::new();

@@ -4,8 +4,10 @@
 //! that denies no less: those fall back the same way, with a warning.
 
 mod hocon;
+mod java;
 mod ldap;
 mod oauth;
+mod pairs;
 mod paths;
 mod properties;
 mod values;

@@ -7,10 +7,9 @@ use std::path::{Path, PathBuf};
 use std::{fs, io};
 
 use encoding_rs::{UTF_8, WINDOWS_1252};
-use java_properties::{LineContent, PropertiesIter};
 use rolecall_model::nearest;
 
-use super::hocon;
+use super::{hocon, java};
 use crate::encoding;
 
 /// A configuration that cannot be used. The text names the place, the key and what is accepted.
@@ -86,7 +85,7 @@ impl Properties {
             return Err(invalid(before));
         }
         let text = text.trim_start_matches('\u{feff}');
-        let pairs = if is_hocon { hocon::parse(text) } else { parse_java(text) };
+        let pairs = if is_hocon { hocon::parse(text) } else { java::parse(text) };
         for (line, key, value) in pairs.map_err(|(line, message)| at(line, &message))? {
             let is_ours = key.starts_with("rudder.auth.") || key.starts_with("rolecall.");
             if guessed && is_ours && !value.is_ascii() {
@@ -146,24 +145,4 @@ impl Properties {
         }
         self.warnings.into_inner()
     }
-}
-
-/// Line, key and value of each property, or the line and cause of an error.
-pub(super) type Parsed = Result<Vec<(usize, String, String)>, (usize, String)>;
-
-fn parse_java(text: &str) -> Parsed {
-    let mut pairs = Vec::new();
-    for line in PropertiesIter::new_with_encoding(text.as_bytes(), UTF_8) {
-        let line = line.map_err(|error| {
-            (
-                error.line_number().unwrap_or(1),
-                "\\u needs four hex digits of one character; write a backslash as \\\\".to_owned(),
-            )
-        })?;
-        let number = line.line_number();
-        if let LineContent::KVPair(key, value) = line.consume_content() {
-            pairs.push((number, key, value));
-        }
-    }
-    Ok(pairs)
 }

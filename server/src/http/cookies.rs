@@ -3,7 +3,6 @@
 use axum::http::{HeaderMap, HeaderValue, header};
 use axum::response::Response;
 
-use super::origin::Origin;
 use crate::config::WebConfig;
 
 #[derive(Clone, Copy)]
@@ -36,7 +35,7 @@ impl Cookie {
     }
 
     /// Sets the cookie to a value that is safe in a header. An empty one removes it.
-    pub(super) fn set(self, mut response: Response, value: &str, origin: &Origin, web: &WebConfig) -> Response {
+    pub(super) fn set(self, mut response: Response, value: &str, is_https: bool, web: &WebConfig) -> Response {
         let scope = match (self, &web.cookie_domain) {
             (Self::Session, Some(domain)) => format!("Path=/; Domain={domain}"),
             (Self::Session | Self::Flow, _) => "Path=/".into(),
@@ -48,7 +47,7 @@ impl Cookie {
             Self::Device => "; Max-Age=31536000",
             Self::Flow => "; Max-Age=900",
         };
-        let secure = if origin.is_https { "; Secure" } else { "" };
+        let secure = if is_https { "; Secure" } else { "" };
         if let Ok(mut line) =
             HeaderValue::try_from(format!("{}={value}; {scope}; HttpOnly; SameSite=Lax{lifetime}{secure}", self.name()))
         {

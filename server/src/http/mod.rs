@@ -14,6 +14,7 @@ mod pages;
 mod probes;
 mod rudder;
 mod service;
+mod uri;
 mod v1;
 
 use std::sync::Arc;

@@ -5,7 +5,7 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use axum::extract::Request;
-use axum::http::{HeaderName, HeaderValue, Method, StatusCode, Uri, header};
+use axum::http::{HeaderName, HeaderValue, Method, StatusCode, header};
 use axum::response::{IntoResponse, Response};
 use axum::{Extension, Json, Router};
 use rolecall_model::wire::Failure;
@@ -13,6 +13,7 @@ use tower::ServiceExt;
 
 use super::error::ApiError;
 use super::origin::Origin;
+use super::uri::with_path;
 use super::{App, Result, Shared, gate, openapi, pages, rudder};
 use crate::directory::Directory;
 
@@ -31,11 +32,6 @@ pub struct Service {
     pub(super) app: App,
     router: Router,
     actions: rudder::Actions,
-}
-
-pub(super) fn with_path(uri: &Uri, path: &str) -> Uri {
-    let query = uri.query().map(|query| format!("?{query}")).unwrap_or_default();
-    format!("{path}{query}").parse().unwrap_or_default()
 }
 
 impl Service {

@@ -76,7 +76,7 @@ async fn give_code(State(app): State<App>, access: Result<Access<BeforeCode>>, f
                 render(&app, Page::RecoveryCodes { codes: accepted.recovery_codes, next: next.address(&app) }, &[])
                     .await
             };
-            Ok(Cookie::Session.set(response, &accepted.cookie.0, &access.origin, &app.directory.config.web))
+            Ok(Cookie::Session.set(response, &accepted.cookie.0, access.origin.is_https, &app.directory.config.web))
         }
         Err(error) => {
             let page = form(&app, &access, &next, Some(error.message.clone())).await?;

@@ -102,7 +102,7 @@ impl Next {
         Cookie::Session.set(
             self.proceed(app, signed_in.owes_code),
             &signed_in.cookie.0,
-            origin,
+            origin.is_https,
             &app.directory.config.web,
         )
     }

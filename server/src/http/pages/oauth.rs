@@ -47,7 +47,7 @@ async fn start(State(app): State<App>, origin: Origin, InPath(id): InPath<String
             Ok(Cookie::Flow.set(
                 Redirect::to(url.as_str()).into_response(),
                 &URL_SAFE_NO_PAD.encode(pending),
-                &origin,
+                origin.is_https,
                 web,
             ))
         }
@@ -107,5 +107,5 @@ async fn come_back(
         Ok(signed_in) => next.welcome(&app, &origin, &headers, &signed_in).await,
         Err(error) => sign_in::form(&app, &next, "", Some(&error)).await,
     };
-    Ok(Cookie::Flow.set(response, "", &origin, &app.directory.config.web))
+    Ok(Cookie::Flow.set(response, "", origin.is_https, &app.directory.config.web))
 }

@@ -70,7 +70,11 @@ async fn sign_in_page(State(app): State<App>, origin: Origin, headers: HeaderMap
     let error = (query.get("login_error") == "true")
         .then(|| ApiError::new(StatusCode::OK, "unauthenticated", "wrong login or password"));
     let page = form(&app, &next, "", error.as_ref()).await;
-    Ok(if origin.client.device.is_some() { page } else { Cookie::Device.set(page, &secret::random(), &origin, web) })
+    Ok(if origin.client.device.is_some() {
+        page
+    } else {
+        Cookie::Device.set(page, &secret::random(), origin.is_https, web)
+    })
 }
 
 async fn attempt(app: &App, origin: &Origin, fields: &Form) -> Result<SignedIn> {
@@ -125,5 +129,5 @@ async fn sign_out(State(app): State<App>, origin: Origin, headers: HeaderMap) ->
         Err(crate::directory::Error::Unauthenticated(_)) => {}
         Err(error) => return Err(error.into()),
     }
-    Ok(Cookie::Session.set(Redirect::to(&destination).into_response(), "", &origin, &directory.config.web))
+    Ok(Cookie::Session.set(Redirect::to(&destination).into_response(), "", origin.is_https, &directory.config.web))
 }

@@ -16,7 +16,7 @@ use utoipa::openapi::OpenApi;
 
 use super::access::Accepts;
 use super::error::ApiError;
-use super::service::with_path;
+use super::uri::with_path;
 use super::{App, Result, Routes};
 
 pub(super) fn routes() -> Routes {

@@ -56,5 +56,5 @@ struct VerifiedOtp {
 async fn verify(call: Call, access: Access<BeforeCode>, fields: Form) -> Result<Response> {
     let accepted = access.directory().submit_code(&access.caller, fields.get("code"), &access.origin.client).await?;
     let response = call.success(None, VerifiedOtp { recovery_codes: accepted.recovery_codes });
-    Ok(Cookie::Session.set(response, &accepted.cookie.0, &access.origin, &access.directory().config.web))
+    Ok(Cookie::Session.set(response, &accepted.cookie.0, access.origin.is_https, &access.directory().config.web))
 }

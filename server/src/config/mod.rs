@@ -58,7 +58,7 @@ pub struct Config {
     /// The OIDC and OAuth2 registrations in use.
     pub registrations: Vec<Registration>,
     /// The providers whose users may have personal tokens.
-    token_providers: Vec<&'static str>,
+    pub(crate) token_providers: Vec<&'static str>,
     /// Whether everyone but the root admin needs a second factor.
     pub otp_enforced: bool,
     /// How long a session lasts without a request.

@@ -37,7 +37,7 @@ impl Directory {
         let ledger = Ledger::new(self.snapshot(), Actor::local(Via::Server, ""), self.clock.now());
         block_in_place(|| {
             let (mut edit, review) = self.work_out(ledger, None, |edit| apply(edit, &set, &reversals))?;
-            let refusal = review.check(&edit.ledger, Some(caller.author()), &edit.addressed, &self.config).err();
+            let refusal = review.check(&edit.ledger, Some(caller.author()), &edit.addressed).err();
             edit.notes.extend(refusal.map(|violation| format!("Saving will be refused: {violation}.")));
             let Ledger { before, after, .. } = &edit.ledger;
             let lines = changed_lines(&before.file.document, &after.file.document);
@@ -104,7 +104,6 @@ impl Directory {
         let mut edit = Edit {
             draft: Draft::new(ledger.before.file.clone()),
             ledger,
-            config: &self.config,
             caller,
             rests_on: None,
             addressed: BTreeSet::new(),
@@ -132,11 +131,11 @@ impl Directory {
         const ATTEMPTS: usize = 5;
         for _ in 0..ATTEMPTS {
             let write = self.begin_with_file().await?;
-            let caller = self.recheck(actor)?;
+            let caller = self.snapshot().recheck(actor, self.clock.now())?;
             let (ledger, outcome) = block_in_place(|| -> Result<_> {
                 let (edit, review) = self.work_out(write.ledger(actor), caller.as_ref(), &work)?;
                 let Edit { mut ledger, addressed, renames, notes, title, .. } = edit;
-                review.check(&ledger, caller.as_ref().map(Caller::author), &addressed, &self.config)?;
+                review.check(&ledger, caller.as_ref().map(Caller::author), &addressed)?;
                 if !Arc::ptr_eq(&ledger.before.file, &ledger.after.file) {
                     self.check_writable()?;
                 }

@@ -7,10 +7,9 @@ use rolecall_model::{InvalidName, Right, Tenants, same_name, split_list, validat
 
 use super::draft::Draft;
 use super::ledger::{Closing, Ledger};
-use super::sessions::check_not_above;
 use super::undo::Reversal;
 use super::{Caller, Error, Result};
-use crate::config::{Config, FILE_PROVIDER, Registration};
+use crate::config::FILE_PROVIDER;
 use crate::store::Rename;
 use crate::users_file::{Entry, MAX_FILE_BYTES, NewEntry, StoredHash};
 
@@ -20,7 +19,6 @@ const MAX_INFO_BYTES: usize = 16 << 10;
 pub(super) struct Edit<'a> {
     pub(super) ledger: Ledger,
     pub(super) draft: Draft,
-    pub(super) config: &'a Config,
     /// Whose rights each change is checked against. `None` checks nothing.
     pub(super) caller: Option<&'a Caller>,
     /// The version that the changes rest on.
@@ -131,7 +129,7 @@ impl Edit<'_> {
             .ok_or_else(|| Error::no_user(login))?;
         // The guards judge what differs. This also refuses a change that happens to make no difference.
         if let Some(caller) = self.caller.filter(|caller| caller.snapshot.person(login).is_some()) {
-            check_not_above(caller, login)?;
+            caller.check_not_above(login)?;
         }
         self.addressed.insert(login.into());
         Ok(())
@@ -152,7 +150,7 @@ impl Edit<'_> {
         // Creating the login of someone whom only a provider knows declares that very user.
         let external =
             external.map(|account| account.login.as_str()).filter(|known| former.is_some() || *known != login);
-        let root = self.config.root.as_ref().map(|root| root.login.as_str()).filter(|root| *root == login);
+        let root = after.settings.root_login().filter(|root| *root == login);
         match declared.into_iter().chain(external).find(|&taken| Some(taken) != former).or(root) {
             Some(taken) => Err(Error::Exists(format!("the login {taken:?} is taken"))),
             None => Ok(()),
@@ -224,11 +222,8 @@ impl Edit<'_> {
         } else {
             // An entry without tenants has them all, which would swamp those that a provider assigns.
             let provider = self.ledger.after.account(login).map(|account| &account.provider);
-            let assigns_tenants = |registration: &Registration| {
-                registration.tenants.is_some() && Some(&registration.provider_id()) == provider
-            };
-            let tenants = tenants
-                .or((user.tenants.is_none() && self.config.registrations.iter().any(assigns_tenants)).then_some(""));
+            let assigns_tenants = provider.is_some_and(|id| self.ledger.after.settings.tenant_providers.contains(id));
+            let tenants = tenants.or((user.tenants.is_none() && assigns_tenants).then_some(""));
             let list = self.ledger.before.file.document.join(&permissions.unwrap_or_default());
             let attributes = [
                 ("name", Some(login)),
@@ -267,7 +262,7 @@ impl Edit<'_> {
             self.ledger.update(login, |account| account.info = info);
         }
         if let Some(provider) = &user.provider {
-            let known = self.config.provider_ids();
+            let known = &self.ledger.after.settings.providers;
             if provider != FILE_PROVIDER && !known.contains(provider) {
                 return Err(Error::Invalid(format!(
                     "{provider:?} is not a configured provider; there are: {}",

@@ -8,7 +8,7 @@ use rolecall_model::{Delta, validate_login};
 
 use super::ledger::Ledger;
 use super::sign_in::{Proof, SignedIn};
-use super::snapshot::Snapshot;
+use super::state::Snapshot;
 use super::{Actor, Directory, Error, Result};
 use crate::auth::throttle::Client;
 use crate::auth::{Flow, Identity, OAuthClient, loose_form};

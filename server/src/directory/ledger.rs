@@ -6,8 +6,8 @@ use std::sync::Arc;
 use foldhash::HashMap;
 use rolecall_model::wire::{AuditEntry, Info, Millis, RightsChange, Status, StatusChange};
 
-use super::caller::{Actor, Credential};
-use super::snapshot::{Snapshot, put};
+use super::state::{Actor, Credential};
+use super::state::{Snapshot, put};
 use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
 use crate::store::{Account, Batch, Digest, Session, Stored, Token};
 

@@ -6,7 +6,6 @@
 
 mod align;
 mod background;
-mod caller;
 mod change;
 mod cleanup;
 mod draft;
@@ -21,11 +20,10 @@ mod second_factor;
 mod sessions;
 mod setup;
 mod sign_in;
-mod snapshot;
+mod state;
 mod tokens;
 mod transfer;
 mod undo;
-mod views;
 mod write;
 
 use std::path::PathBuf;
@@ -33,21 +31,21 @@ use std::sync::Arc;
 use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
 
 use arc_swap::ArcSwap;
+use rolecall_model::wire;
 use secrecy::ExposeSecret;
 use tokio::sync::{Mutex, Semaphore};
 
-pub use caller::{Actor, Caller, Credential, Via};
 pub use error::Error;
 pub use second_factor::CodeAccepted;
 pub use sign_in::SignedIn;
-pub use snapshot::{Person, Snapshot};
+pub use state::{Actor, Caller, Credential, Person, Snapshot, Via};
 pub use transfer::{move_to_postgres, restore};
 
 use crate::auth::password::Scheme;
 use crate::auth::{Hasher, Providers};
 use crate::clock::Clock;
 use crate::config::{Config, Paths};
-use crate::store::{Digest, Store, StoreError};
+use crate::store::{Store, StoreError};
 use crate::users_file::{Location, UsersFile};
 
 /// The result of anything that the directory does.
@@ -77,7 +75,6 @@ pub struct Directory {
     has_unlogged_file: AtomicBool,
     hasher: Hasher,
     admission: sign_in::Admission,
-    root_hash: Option<Digest>,
 }
 
 /// The files of an installation on SQLite.
@@ -100,7 +97,7 @@ impl Directory {
         let providers = Providers::new(&config, clock.clone())?;
         let store = open_store(paths, &config).await?;
         let empty = UsersFile::empty(&config.catalog).map_err(|_| StoreError::Damaged("template"))?;
-        let mut snapshot = Snapshot::new(empty.into());
+        let mut snapshot = Snapshot::new(empty.into(), state::Settings::new(&config).into());
         if let Some(changes) = store.changes(None).await? {
             snapshot.absorb(changes)?;
         }
@@ -117,10 +114,6 @@ impl Directory {
             second_looks: Semaphore::new(4),
             has_unlogged_file: true.into(),
             admission: sign_in::Admission::new(hasher.threads()),
-            root_hash: config
-                .root
-                .as_ref()
-                .map(|root| Digest::of(format!("{}\n{}", root.login, root.hash.expose_secret()))),
             hasher,
             config,
             clock,
@@ -137,6 +130,22 @@ impl Directory {
     /// False on a replica that has not reached PostgreSQL for too long, and so may have missed a revocation.
     pub fn is_current(&self) -> bool {
         self.disk.is_some() || self.clock.now() - self.last_contact.load(Ordering::Relaxed) <= self.config.max_staleness
+    }
+
+    /// Everything that the console works from.
+    pub fn describe(&self, snapshot: &Snapshot) -> wire::Directory {
+        snapshot.describe(state::Surroundings {
+            now: self.clock.now(),
+            location: self.disk.as_ref().map_or_else(|| "PostgreSQL".into(), |disk| disk.users.0.display().to_string()),
+            read_only: self.obstacle(),
+            providers: self.providers.describe(&self.config),
+            routes: self.config.web.routes.rules().to_vec(),
+        })
+    }
+
+    /// The caller. Of the custom roles they see only those that they hold.
+    pub fn me(&self, caller: &Caller) -> wire::Me {
+        caller.describe(self.config.passwords.min_length)
     }
 
     fn scheme(&self) -> Scheme {

@@ -11,7 +11,7 @@ use tokio::task::block_in_place;
 
 use super::align::align;
 use super::review::Review;
-use super::snapshot::Snapshot;
+use super::state::Snapshot;
 use super::write::Write;
 use super::{Actor, Directory, Error, Result, Via};
 use crate::config::identity;

@@ -9,8 +9,7 @@ use rolecall_model::wire::{AuditEntry, ImpactReport, Revision};
 use rolecall_model::{Delta, Impact, Rights, RoleDefinition, Roles, Tenants};
 
 use super::ledger::Ledger;
-use super::snapshot::{Person, Snapshot};
-use crate::config::{Config, FILE_PROVIDER};
+use super::state::{Person, Snapshot};
 use crate::store::{self, Digest, NewRevision, Rename};
 use crate::users_file::{StoredHash, UsersFile};
 
@@ -138,9 +137,9 @@ fn compare_roles(before: &Roles, after: &Roles, renames: &[Rename]) -> Vec<RoleD
     differences
 }
 
-fn administrators(snapshot: &Snapshot, config: &Config) -> Administrators {
+fn administrators(snapshot: &Snapshot) -> Administrators {
     let legacy_allowed = snapshot.file.document.allows_legacy_hashes();
-    let has_external = config.providers.iter().any(|&provider| provider != FILE_PROVIDER);
+    let has_external = snapshot.settings.has_external_provider();
     let mut count = Administrators::default();
     let people = snapshot.accounts().filter_map(|account| snapshot.person(&account.login));
     for person in people.filter(|person| person.is_active() && person.rights().is_administrator()) {
@@ -204,7 +203,6 @@ impl Review {
         ledger: &Ledger,
         author: Option<Author<'_>>,
         addressed: &BTreeSet<String>,
-        config: &Config,
     ) -> Result<(), Violation> {
         if let Some(author) = author {
             for user in &self.users {
@@ -230,10 +228,7 @@ impl Review {
         if legacy(&ledger.before) != legacy(&ledger.after)
             || self.users.iter().any(|user| user.rights[0].0.is_administrator())
         {
-            guards::check_administrators(
-                administrators(&ledger.before, config),
-                administrators(&ledger.after, config),
-            )?;
+            guards::check_administrators(administrators(&ledger.before), administrators(&ledger.after))?;
         }
         Ok(())
     }

@@ -65,7 +65,7 @@ impl Directory {
 
         // The lock makes sure that two requests, even on two replicas, cannot spend one code.
         let mut write = self.begin().await?;
-        let caller = self.recheck(&actor)?.ok_or(Error::NOT_SIGNED_IN)?;
+        let caller = self.snapshot().recheck(&actor, self.clock.now())?.ok_or(Error::NOT_SIGNED_IN)?;
         let session = session_of(&caller)?;
         let mut ledger = write.ledger(&actor);
         let enrolled = caller.person().and_then(|person| person.account.totp.as_ref());

@@ -2,8 +2,7 @@
 
 use std::net::IpAddr;
 
-use rolecall_model::guards::{self, Effect};
-use rolecall_model::{Rights, wire};
+use rolecall_model::wire;
 
 use super::{Actor, Caller, Credential, Directory, Error, Result, Via};
 use crate::config::ROOT_PROVIDER;
@@ -15,6 +14,23 @@ fn is_of(session: &Session, login: &str, is_root: bool) -> bool {
 }
 
 impl Directory {
+    /// Finds the caller, and counts the request as a use of the session or token. It may still owe a code.
+    pub async fn identify(&self, credential: Credential) -> Result<Caller> {
+        if !self.is_current() {
+            return Err(Error::Unavailable("this replica is cut off from its database".into()));
+        }
+        if let Some(caller) = self.snapshot().caller(credential, self.clock.now()) {
+            return Ok(caller);
+        }
+        // Another replica may have issued it a moment ago.
+        if self.disk.is_none()
+            && let Ok(_permit) = self.second_looks.try_acquire()
+        {
+            Box::pin(self.sync()).await.ok();
+        }
+        self.snapshot().caller(credential, self.clock.now()).ok_or(Error::NOT_SIGNED_IN)
+    }
+
     /// The open sessions of a user, or without a login those of the caller, newest first.
     pub fn sessions(&self, caller: &Caller, login: Option<&str>) -> Vec<wire::Session> {
         let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
@@ -23,7 +39,7 @@ impl Directory {
             .snapshot
             .sessions
             .values()
-            .filter(|live| is_of(&live.record, login, is_root) && !self.has_expired(live, now));
+            .filter(|live| is_of(&live.record, login, is_root) && !caller.snapshot.settings.has_expired(live, now));
         let mut sessions: Vec<_> = open
             .map(|live| wire::Session {
                 id: live.record.id.short(),
@@ -42,7 +58,7 @@ impl Directory {
     /// Ends the session `id` of a user, or without a login one of the caller's own.
     pub async fn end_session(&self, caller: &Caller, actor: &Actor, login: Option<&str>, id: &str) -> Result<()> {
         if let Some(login) = login {
-            check_not_above(caller, login)?;
+            caller.check_not_above(login)?;
         }
         let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
         self.record(actor, |ledger| {
@@ -72,16 +88,18 @@ impl Directory {
         // Another replica may have seen a use that it has not stored yet.
         let cutoff = self.clock.now() - 2 * self.activity_period();
         let snapshot = self.snapshot();
-        let has_news =
-            snapshot.sessions.values().any(|live| live.used() > live.stored_use || self.has_expired(live, cutoff))
-                || snapshot.tokens.values().any(|live| live.used() > live.stored_use);
+        let has_news = snapshot
+            .sessions
+            .values()
+            .any(|live| live.used() > live.stored_use || snapshot.settings.has_expired(live, cutoff))
+            || snapshot.tokens.values().any(|live| live.used() > live.stored_use);
         if !has_news {
             return Ok(());
         }
         self.record(&Actor::local(Via::Server, ""), |ledger| {
             let before = ledger.before.clone();
             for live in before.sessions.values() {
-                if self.has_expired(live, cutoff) {
+                if snapshot.settings.has_expired(live, cutoff) {
                     ledger.end_session(live.record.clone(), "expired");
                 } else if live.used() > live.stored_use {
                     ledger.put_session(live.record.clone());
@@ -101,15 +119,4 @@ impl Directory {
     pub(super) fn activity_period(&self) -> wire::Millis {
         self.config.idle_timeout.map_or(wire::Millis::MAX, |idle| idle / 4).clamp(100, 15 * crate::clock::SECOND)
     }
-}
-
-/// Refuses a caller who is no administrator and would act on one.
-pub(super) fn check_not_above(caller: &Caller, login: &str) -> Result<()> {
-    let person = caller.snapshot.person(login).ok_or_else(|| Error::no_user(login))?;
-    let mut rights: Rights = person.file_rights();
-    if !rights.is_administrator() {
-        rights = person.rights();
-    }
-    let effect = Effect { login, before: rights.clone(), after: rights, addressed: true, opens: false };
-    Ok(guards::check_effect(caller.author(), &effect)?)
 }

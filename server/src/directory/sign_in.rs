@@ -230,7 +230,7 @@ impl Directory {
         };
         let cookie = secret::random();
         let is_root = provider == ROOT_PROVIDER;
-        let owes_code = !is_root && ledger.after.person(&login).is_some_and(|person| self.needs_code(person));
+        let owes_code = !is_root && ledger.after.person(&login).is_some_and(|person| ledger.after.needs_code(person));
         let session = Session {
             id: Digest::of(&cookie),
             login,
@@ -240,7 +240,7 @@ impl Directory {
             second_factor: false,
             enrolling: None,
             id_token: if let Proof::External(identity) = proof { identity.id_token.clone() } else { None },
-            root_hash: self.root_hash.filter(|_| is_root),
+            root_hash: ledger.after.settings.root_digest().filter(|_| is_root),
             ended: None,
         };
         ledger.actor.login.clone_from(&session.login);

@@ -1,44 +1,14 @@
 //! Personal API tokens.
 
-use rolecall_model::wire::{self, IssuedToken, NewToken, Secret};
+use rolecall_model::wire::{IssuedToken, NewToken, Secret};
 use rolecall_model::{Right, validate_login};
 
 use super::edit::clean_list;
-use super::sessions::check_not_above;
-use super::snapshot::{Live, Snapshot};
 use super::{Actor, Caller, Directory, Error, Result};
 use crate::auth::secret;
 use crate::store::{Digest, Token};
 
 const MOST_TOKENS_OF_A_USER: usize = 100;
-
-fn describe(live: &Live<Token>) -> wire::Token {
-    let Token { id, name, permissions, created, expires, .. } = live.record.clone();
-    wire::Token {
-        id: id.short(),
-        name,
-        permissions,
-        created,
-        expires,
-        last_used: Some(live.used()).filter(|&used| used > 0),
-    }
-}
-
-impl Snapshot {
-    /// The tokens of a user, oldest first.
-    pub fn tokens_of(&self, login: &str) -> Vec<wire::Token> {
-        let mut tokens: Vec<_> = self.tokens.values().filter(|live| live.record.login == login).map(describe).collect();
-        tokens.sort_by(|a, b| (a.created, &a.name).cmp(&(b.created, &b.name)));
-        tokens
-    }
-}
-
-impl Caller {
-    /// The caller's tokens. The root admin has none, even if a user has the same login.
-    pub fn own_tokens(&self) -> Vec<wire::Token> {
-        self.person().map(|owner| self.snapshot.tokens_of(owner.login())).unwrap_or_default()
-    }
-}
 
 /// A token that makes another passes on its own limits.
 fn inherit(caller: &Caller, mut request: NewToken) -> Result<NewToken> {
@@ -65,7 +35,7 @@ fn inherit(caller: &Caller, mut request: NewToken) -> Result<NewToken> {
 impl Directory {
     /// Whether the caller's provider allows personal tokens.
     pub fn allows_tokens_for(&self, caller: &Caller) -> bool {
-        caller.person().is_some_and(|owner| self.may_have_tokens(owner, caller.identity().1))
+        caller.may_have_tokens()
     }
 
     /// Makes a token for `login`. With `replaces`, one of the same name is revoked; otherwise it is an error.
@@ -87,7 +57,7 @@ impl Directory {
                 let hint = roles.nearest(item).map(|name| format!("; did you mean {name:?}?")).unwrap_or_default();
                 return Err(Error::Invalid(format!("{item:?} is neither a role in force nor a right{hint}")));
             }
-            let caller = self.recheck(actor)?;
+            let caller = self.snapshot().recheck(actor, self.clock.now())?;
             if let Some(caller) = &caller {
                 caller.require_any(&[Right::USER_ACCOUNT_WRITE])?;
                 caller.person().ok_or_else(|| Error::Forbidden("the root admin cannot have tokens".into()))?;
@@ -95,7 +65,7 @@ impl Directory {
             }
             let owner = before.person(login).ok_or_else(|| Error::no_user(login))?;
             let provider = caller.as_ref().map_or(owner.account.provider.as_str(), |caller| caller.identity().1);
-            if !self.may_have_tokens(owner, provider) {
+            if !before.settings.allows_tokens(&owner.account.provider, provider) {
                 return Err(Error::Forbidden(format!(
                     "rudder.auth.userRestToken forbids tokens for users of {}",
                     owner.account.provider
@@ -122,7 +92,7 @@ impl Directory {
             ledger.audit("token.create", login, format!("{name} ({}); permissions: {scope}", id.short()));
             let (login, provider, created) = (login.into(), provider.into(), ledger.now);
             ledger.put_token(Token { id, login, provider, name, permissions, created, expires, revoked: None });
-            let token = ledger.after.tokens.get(&id).map(describe).ok_or(Error::Busy)?;
+            let token = ledger.after.tokens.get(&id).map(|live| live.describe()).ok_or(Error::Busy)?;
             Ok(IssuedToken { secret: Secret(secret), token })
         })
         .await
@@ -131,8 +101,10 @@ impl Directory {
     /// Revokes the token of `login` that has this id or name.
     pub async fn revoke_token(&self, actor: &Actor, login: &str, which: &str) -> Result<()> {
         self.record(actor, |ledger| {
-            if let Some(caller) = self.recheck(actor)?.filter(|caller| caller.login() != login) {
-                check_not_above(&caller, login)?;
+            if let Some(caller) =
+                self.snapshot().recheck(actor, self.clock.now())?.filter(|caller| caller.login() != login)
+            {
+                caller.check_not_above(login)?;
             }
             let token = ledger
                 .live_tokens(|token| token.login == login && (token.id.short() == which || token.name == which))

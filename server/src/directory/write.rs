@@ -19,7 +19,7 @@ use tokio::sync::MutexGuard;
 use tokio::task::block_in_place;
 
 use super::ledger::Ledger;
-use super::snapshot::Snapshot;
+use super::state::Snapshot;
 use super::{Actor, Directory, Disk, Error, Result};
 use crate::clock;
 use crate::store::{self, Batch, Changes, Digest, StoreError, Transaction};

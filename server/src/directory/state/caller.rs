@@ -3,72 +3,17 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use rolecall_model::guards;
+use rolecall_model::guards::{self, Effect};
 use rolecall_model::wire::{Millis, Provided};
 use rolecall_model::{ADMINISTRATOR, Right, Rights, Tenants};
 
-use super::snapshot::{Live, Person, Snapshot};
-use super::{Directory, Error, Result};
+use super::actor::{Actor, Credential, Via};
+use super::live::Live;
+use super::person::Person;
+use super::snapshot::Snapshot;
 use crate::config::ROOT_PROVIDER;
-use crate::store::{Digest, Session, Token};
-
-/// The digest of what a request presents.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Credential {
-    /// A session cookie.
-    Session(Digest),
-    /// A personal token.
-    Token(Digest),
-}
-
-/// The channel that a change came through.
-#[derive(Clone, Copy, Debug, PartialEq, Eq)]
-pub enum Via {
-    /// A session.
-    Console,
-    /// A token.
-    Api,
-    /// The command line.
-    Cli,
-    /// An edit made on disk.
-    File,
-    /// Rolecall itself.
-    Server,
-}
-
-impl Via {
-    pub(super) const fn name(self) -> &'static str {
-        match self {
-            Self::Console => "console",
-            Self::Api => "api",
-            Self::Cli => "cli",
-            Self::File => "file",
-            Self::Server => "server",
-        }
-    }
-}
-
-/// Who a write is made by, for the guards and the audit log.
-#[derive(Clone, Debug)]
-pub struct Actor {
-    pub(super) login: String,
-    pub(super) via: Via,
-    pub(super) address: Option<IpAddr>,
-    /// Checked again once the write has the lock. Without one, the actor has the machine and so every right.
-    pub(super) credential: Option<Credential>,
-}
-
-impl Actor {
-    /// Someone who needs no credential: the command line, an editor of the file, or the server.
-    pub fn local(via: Via, login: &str) -> Self {
-        Self { login: login.into(), via, address: None, credential: None }
-    }
-
-    /// Someone at the sign-in page.
-    pub(super) fn visitor(login: &str, address: IpAddr) -> Self {
-        Self { address: Some(address), ..Self::local(Via::Console, login) }
-    }
-}
+use crate::directory::{Error, Result};
+use crate::store::{Session, Token};
 
 /// A request's session or token, found valid in one snapshot.
 #[derive(Clone, Debug)]
@@ -153,7 +98,25 @@ impl Caller {
         Actor { login: self.login().into(), via, address: Some(address), credential: Some(self.credential) }
     }
 
-    pub(super) fn author(&self) -> guards::Author<'_> {
+    /// Refuses a caller who is no administrator and would act on one.
+    pub(in crate::directory) fn check_not_above(&self, login: &str) -> Result<()> {
+        let person = self.snapshot.person(login).ok_or_else(|| Error::no_user(login))?;
+        let mut rights: Rights = person.file_rights();
+        if !rights.is_administrator() {
+            rights = person.rights();
+        }
+        let effect = Effect { login, before: rights.clone(), after: rights, addressed: true, opens: false };
+        Ok(guards::check_effect(self.author(), &effect)?)
+    }
+
+    /// Whether the caller's provider allows personal tokens.
+    pub(in crate::directory) fn may_have_tokens(&self) -> bool {
+        let allows =
+            |owner: Person<'_>| self.snapshot.settings.allows_tokens(&owner.account.provider, self.identity().1);
+        self.person().is_some_and(allows)
+    }
+
+    pub(in crate::directory) fn author(&self) -> guards::Author<'_> {
         let credential = match self.token() {
             None => guards::Credential::Person,
             Some(Token { permissions: None, .. }) => guards::Credential::Token,
@@ -163,52 +126,35 @@ impl Caller {
     }
 }
 
-impl Directory {
-    /// Finds the caller, and counts the request as a use of the session or token. It may still owe a code.
-    pub async fn identify(&self, credential: Credential) -> Result<Caller> {
-        if !self.is_current() {
-            return Err(Error::Unavailable("this replica is cut off from its database".into()));
-        }
-        if let Some(caller) = self.caller(credential) {
-            return Ok(caller);
-        }
-        // Another replica may have issued it a moment ago.
-        if self.disk.is_none()
-            && let Ok(_permit) = self.second_looks.try_acquire()
-        {
-            Box::pin(self.sync()).await.ok();
-        }
-        self.caller(credential).ok_or(Error::NOT_SIGNED_IN)
+impl Snapshot {
+    /// Whether a session of `person` opens nothing until it has given a code.
+    pub(in crate::directory) fn needs_code(&self, person: Person<'_>) -> bool {
+        self.settings.otp_enforced || person.account.totp.is_some()
     }
 
-    /// The caller behind an actor, as things stand now. `None` for an actor who needs no credential.
-    pub(super) fn recheck(&self, actor: &Actor) -> Result<Option<Caller>> {
-        actor.credential.map(|credential| self.caller(credential).ok_or(Error::NOT_SIGNED_IN)).transpose()
-    }
-
-    pub(super) fn has_expired(&self, session: &Live<Session>, now: Millis) -> bool {
-        now - session.record.started > self.config.session_lifetime
-            || self.config.idle_timeout.is_some_and(|idle| now - session.used() > idle)
-    }
-
-    fn caller(&self, credential: Credential) -> Option<Caller> {
-        let (snapshot, now) = (self.snapshot(), self.clock.now());
+    /// Finds the caller, and counts the request as a use of the session or token.
+    pub(in crate::directory) fn caller(self: Arc<Self>, credential: Credential, now: Millis) -> Option<Caller> {
         let (rights, owes_code) = match credential {
-            Credential::Session(id) => self.session_rights(&snapshot, snapshot.sessions.get(&id)?, now)?,
-            Credential::Token(id) => (self.token_rights(&snapshot, snapshot.tokens.get(&id)?, now)?, false),
+            Credential::Session(id) => self.session_rights(self.sessions.get(&id)?, now)?,
+            Credential::Token(id) => (self.token_rights(self.tokens.get(&id)?, now)?, false),
         };
-        Some(Caller { snapshot, credential, rights, owes_code })
+        Some(Caller { snapshot: self, credential, rights, owes_code })
     }
 
-    fn session_rights(&self, snapshot: &Snapshot, live: &Live<Session>, now: Millis) -> Option<(Rights, bool)> {
+    /// The caller behind an actor, as things stand here. `None` for an actor who needs no credential.
+    pub(in crate::directory) fn recheck(self: &Arc<Self>, actor: &Actor, now: Millis) -> Result<Option<Caller>> {
+        actor.credential.map(|credential| self.clone().caller(credential, now).ok_or(Error::NOT_SIGNED_IN)).transpose()
+    }
+
+    fn session_rights(&self, live: &Live<Session>, now: Millis) -> Option<(Rights, bool)> {
         let session = &live.record;
-        if self.has_expired(live, now) {
+        if self.settings.has_expired(live, now) {
             return None;
         }
         let result = if session.provider == ROOT_PROVIDER {
-            (session.root_hash == self.root_hash).then(|| (Rights::administrator(), false))?
+            (session.root_hash == self.settings.root_digest()).then(|| (Rights::administrator(), false))?
         } else {
-            let person = snapshot.person(&session.login).filter(|person| person.is_active())?;
+            let person = self.person(&session.login).filter(|person| person.is_active())?;
             if !session.second_factor && self.needs_code(person) {
                 (Rights::default(), true)
             } else {
@@ -222,15 +168,11 @@ impl Directory {
         Some(result)
     }
 
-    pub(super) fn needs_code(&self, person: Person<'_>) -> bool {
-        self.config.otp_enforced || person.account.totp.is_some()
-    }
-
-    fn token_rights(&self, snapshot: &Snapshot, live: &Live<Token>, now: Millis) -> Option<Rights> {
+    fn token_rights(&self, live: &Live<Token>, now: Millis) -> Option<Rights> {
         let token = &live.record;
-        let owner = snapshot
-            .person(&token.login)
-            .filter(|owner| owner.is_active() && self.may_have_tokens(*owner, &token.provider))?;
+        let owner = self.person(&token.login).filter(|owner| {
+            owner.is_active() && self.settings.allows_tokens(&owner.account.provider, &token.provider)
+        })?;
         if token.expires.is_some_and(|expires| expires <= now) {
             return None;
         }
@@ -239,13 +181,9 @@ impl Directory {
             rights = rights.intersection(&owner.file_rights());
         }
         if let Some(list) = &token.permissions {
-            rights = rights.intersection(&snapshot.roles().resolve(list));
+            rights = rights.intersection(&self.roles().resolve(list));
         }
         live.touch(now);
         Some(rights)
-    }
-
-    pub(super) fn may_have_tokens(&self, owner: Person<'_>, signed_in_by: &str) -> bool {
-        self.config.allows_tokens(&owner.account.provider) && self.config.allows_tokens(signed_in_by)
     }
 }

@@ -1,0 +1,63 @@
+//! Who a write is made by, and through which channel.
+
+use std::net::IpAddr;
+
+use crate::store::Digest;
+
+/// The digest of what a request presents.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Credential {
+    /// A session cookie.
+    Session(Digest),
+    /// A personal token.
+    Token(Digest),
+}
+
+/// The channel that a change came through.
+#[derive(Clone, Copy, Debug, PartialEq, Eq)]
+pub enum Via {
+    /// A session.
+    Console,
+    /// A token.
+    Api,
+    /// The command line.
+    Cli,
+    /// An edit made on disk.
+    File,
+    /// Rolecall itself.
+    Server,
+}
+
+impl Via {
+    pub(in crate::directory) const fn name(self) -> &'static str {
+        match self {
+            Self::Console => "console",
+            Self::Api => "api",
+            Self::Cli => "cli",
+            Self::File => "file",
+            Self::Server => "server",
+        }
+    }
+}
+
+/// Who a write is made by, for the guards and the audit log.
+#[derive(Clone, Debug)]
+pub struct Actor {
+    pub(in crate::directory) login: String,
+    pub(in crate::directory) via: Via,
+    pub(in crate::directory) address: Option<IpAddr>,
+    /// Checked again once the write has the lock. Without one, the actor has the machine and so every right.
+    pub(in crate::directory) credential: Option<Credential>,
+}
+
+impl Actor {
+    /// Someone who needs no credential: the command line, an editor of the file, or the server.
+    pub fn local(via: Via, login: &str) -> Self {
+        Self { login: login.into(), via, address: None, credential: None }
+    }
+
+    /// Someone at the sign-in page.
+    pub(in crate::directory) fn visitor(login: &str, address: IpAddr) -> Self {
+        Self { address: Some(address), ..Self::local(Via::Console, login) }
+    }
+}

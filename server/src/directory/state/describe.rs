@@ -1,0 +1,138 @@
+//! The snapshot in the words of the wire types. No hash is in any of them.
+
+use rolecall_model::Right;
+use rolecall_model::routes::RouteRule;
+use rolecall_model::wire::{self, Grant, Me, Millis, Provider, Rules, Source, User};
+
+use super::caller::Caller;
+use super::live::Live;
+use super::person::Person;
+use super::snapshot::Snapshot;
+use crate::store::Token;
+use crate::users_file::StoredHash;
+
+const MOST_DIAGNOSTICS: usize = 500;
+
+/// What the console is told besides the snapshot.
+pub(crate) struct Surroundings {
+    pub(crate) now: Millis,
+    /// The path of the users file, or `PostgreSQL`.
+    pub(crate) location: String,
+    /// Why nothing can be saved, if so.
+    pub(crate) read_only: Option<String>,
+    pub(crate) providers: Vec<Provider>,
+    pub(crate) routes: Vec<RouteRule>,
+}
+
+impl Person<'_> {
+    /// The user, as a client may know them.
+    pub fn describe(self) -> User {
+        let account = self.account;
+        User {
+            login: account.login.clone(),
+            declared: self.entry().is_some(),
+            permissions: self.file_list().map(String::from).collect(),
+            tenants: self.entry().and_then(|entry| entry.tenants()).map(String::from),
+            status: account.status,
+            password: StoredHash::of(self.password()).kind(),
+            provider: account.provider.clone(),
+            provided: account.provided.clone(),
+            info: account.info.clone(),
+            created: account.created,
+            last_login: account.last_login,
+            previous_login: account.previous_login,
+            totp: account.totp.is_some(),
+        }
+    }
+}
+
+impl Live<Token> {
+    /// The token, as a client may know it.
+    pub(crate) fn describe(&self) -> wire::Token {
+        let Token { id, name, permissions, created, expires, .. } = self.record.clone();
+        wire::Token {
+            id: id.short(),
+            name,
+            permissions,
+            created,
+            expires,
+            last_used: Some(self.used()).filter(|&used| used > 0),
+        }
+    }
+}
+
+impl Snapshot {
+    /// Everything that the console works from.
+    pub(in crate::directory) fn describe(&self, surroundings: Surroundings) -> wire::Directory {
+        let (roles, document) = (self.roles(), &self.file.document);
+        let mut diagnostics: Vec<_> = self.file.report().found.iter().map(|located| &located.diagnostic).collect();
+        diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
+        wire::Directory {
+            version: self.state.version,
+            now: surroundings.now,
+            rules: Rules::new(roles.catalog(), roles.definitions().to_vec()),
+            users: self.people().into_iter().map(Person::describe).collect(),
+            source: Source {
+                location: surroundings.location,
+                read_only: surroundings.read_only,
+                error: self.file_error.as_deref().map(String::from),
+                case_sensitive: document.is_case_sensitive(),
+                legacy_hashes_allowed: document.allows_legacy_hashes(),
+            },
+            diagnostics: diagnostics.into_iter().take(MOST_DIAGNOSTICS).cloned().collect(),
+            providers: surroundings.providers,
+            routes: surroundings.routes,
+        }
+    }
+
+    /// The tokens of a user, oldest first.
+    pub fn tokens_of(&self, login: &str) -> Vec<wire::Token> {
+        let mut tokens: Vec<_> =
+            self.tokens.values().filter(|live| live.record.login == login).map(Live::describe).collect();
+        tokens.sort_by(|a, b| (a.created, &a.name).cmp(&(b.created, &b.name)));
+        tokens
+    }
+
+    /// How `person` comes to hold `right`, if they do.
+    pub fn grant(&self, person: Person<'_>, right: Right) -> Option<Grant> {
+        let chain = self.roles().chain(&person.list(), right)?;
+        Some(Grant {
+            login: person.login().into(),
+            right: self.roles().catalog().name(right),
+            chain,
+            status: person.account.status,
+        })
+    }
+}
+
+impl Caller {
+    /// The caller. Of the custom roles they see only those that they hold.
+    pub(in crate::directory) fn describe(&self, min_password_length: usize) -> Me {
+        let (roles, list, person) = (self.snapshot.roles(), self.list(), self.person());
+        let reached =
+            roles.definitions().iter().zip(roles.reached_from(list.iter().copied())).filter(|(_, reached)| *reached);
+        let account = person.map(|person| person.account);
+        let totp = account.and_then(|account| account.totp.as_ref());
+        Me {
+            login: self.login().into(),
+            name: account.and_then(|account| account.info.name.clone()),
+            provider: self.identity().1.into(),
+            declared: person.is_none_or(|person| person.entry().is_some()),
+            authz: roles.catalog().names(&self.rights),
+            rules: Rules::new(roles.catalog(), reached.map(|(role, _)| role.clone()).collect()),
+            permissions: list.into_iter().map(String::from).collect(),
+            tenants: self.tenants().to_string(),
+            has_password: person.is_some_and(|person| !person.password().is_empty()),
+            min_password_length,
+            tokens_enabled: self.may_have_tokens(),
+            totp: totp.is_some(),
+            recovery_codes: totp.map_or(0, |totp| totp.recovery.len()),
+            previous_login: account.and_then(|account| account.previous_login),
+        }
+    }
+
+    /// The caller's tokens. The root admin has none, even if a user has the same login.
+    pub fn own_tokens(&self) -> Vec<wire::Token> {
+        self.person().map(|owner| self.snapshot.tokens_of(owner.login())).unwrap_or_default()
+    }
+}

@@ -1,0 +1,17 @@
+//! The immutable snapshot, and who a caller is. Nothing here waits, writes or reads the clock.
+
+mod actor;
+mod caller;
+mod describe;
+mod live;
+mod person;
+mod settings;
+mod snapshot;
+
+pub use actor::{Actor, Credential, Via};
+pub use caller::Caller;
+pub(super) use describe::Surroundings;
+pub(super) use live::put;
+pub use person::Person;
+pub(super) use settings::Settings;
+pub use snapshot::Snapshot;

@@ -69,20 +69,20 @@ impl Directory {
                     && config.ldap.as_ref().is_some_and(|ldap| ldap.groups.is_some())
             }
         };
-        self.record(&Actor::local(Via::Server, ""), |ledger| {
-            for session in ledger
+        self.record(&Actor::local(Via::Server, ""), |copy| {
+            for session in copy
                 .open_sessions(|session| session.provider != ROOT_PROVIDER && !providers.contains(&session.provider))
             {
-                ledger.end_session(session, "its provider is no longer configured");
+                copy.end_session(session, "its provider is no longer configured");
             }
-            for account in ledger
+            for account in copy
                 .before
                 .clone()
                 .accounts()
                 .filter(|account| account.provided.is_some() && !assigns(&account.provider))
             {
-                ledger.update(&account.login, |account| account.provided = None);
-                ledger.audit("user.rights", &account.login, format!("{} no longer assigns roles", account.provider));
+                copy.update(&account.login, |account| account.provided = None);
+                copy.audit("user.rights", &account.login, format!("{} no longer assigns roles", account.provider));
             }
             Ok(())
         })

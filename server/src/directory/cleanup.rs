@@ -4,8 +4,7 @@ use chrono::{Local, TimeZone};
 use rolecall_model::wire::{Millis, Status};
 use tokio::task::block_in_place;
 
-use super::ledger::Ledger;
-use super::review::Review;
+use super::change::{Difference, WorkingCopy};
 use super::{Actor, Directory, Result, Via};
 use crate::config::CleanupConfig;
 use crate::store::Account;
@@ -17,8 +16,8 @@ fn last_active(account: &Account) -> Millis {
     account.last_login.unwrap_or(activated).max(activated)
 }
 
-fn clean(ledger: &mut Ledger, config: &CleanupConfig) {
-    let (before, now) = (ledger.before.clone(), ledger.now);
+fn clean(copy: &mut WorkingCopy, config: &CleanupConfig) {
+    let (before, now) = (copy.before.clone(), copy.now);
     let is_past = |since: Millis, delay: Option<Millis>| delay.is_some_and(|delay| now - since > delay);
     for person in before.people() {
         let is_inactive_for = |delay| is_past(last_active(person.account), delay);
@@ -26,23 +25,23 @@ fn clean(ledger: &mut Ledger, config: &CleanupConfig) {
             person.rights().touches_administration() || person.file_rights().touches_administration();
         match (person.entry(), person.account.status) {
             (Some(_), Status::Active) if !is_administration && is_inactive_for(config.disable_after) => {
-                ledger.set_status(person.login(), Status::Disabled, "no sign-in for too long");
+                copy.set_status(person.login(), Status::Disabled, "no sign-in for too long");
             }
             (None, Status::Disabled) if is_inactive_for(config.delete_after) => {
-                ledger.set_status(person.login(), Status::Deleted, "disabled, and no sign-in for too long");
+                copy.set_status(person.login(), Status::Deleted, "disabled, and no sign-in for too long");
             }
             _ => {}
         }
     }
-    Review::of(ledger).record(ledger, Vec::new(), None);
+    Difference::of(copy).record(copy, Vec::new(), None);
     for account in before.accounts().filter(|account| account.status == Status::Deleted) {
         if is_past(account.history.last().map_or(account.created, |step| step.at), config.purge_after) {
-            ledger.purge(&account.login);
-            ledger.audit("user.purge", &account.login, String::new());
+            copy.purge(&account.login);
+            copy.audit("user.purge", &account.login, String::new());
         }
     }
-    for session in ledger.open_sessions(|session| is_past(session.started, config.sessions_after)) {
-        ledger.end_session(session, "too old");
+    for session in copy.open_sessions(|session| is_past(session.started, config.sessions_after)) {
+        copy.end_session(session, "too old");
     }
 }
 
@@ -65,21 +64,21 @@ impl Directory {
             return Ok(false);
         }
         let mut write = self.begin().await?;
-        let mut ledger = write.ledger(&Actor::local(Via::Server, "clean-up"));
+        let mut copy = write.working_copy(&Actor::local(Via::Server, "clean-up"));
         // While the file is broken, nobody knows for sure who is an administrator.
-        if !self.is_cleanup_due() || ledger.before.file_error.is_some() {
+        if !self.is_cleanup_due() || copy.before.file_error.is_some() {
             return Ok(false);
         }
-        let (config, now) = (&self.config.cleanup, ledger.now);
+        let (config, now) = (&self.config.cleanup, copy.now);
         // The schedule of a new installation starts now.
-        let runs = ledger.before.state.cleaned > 0;
+        let runs = copy.before.state.cleaned > 0;
         if runs {
-            block_in_place(|| clean(&mut ledger, config));
+            block_in_place(|| clean(&mut copy, config));
             let cutoff = |delay: Option<Millis>| delay.map_or(Millis::MIN, |delay| now - delay);
             write.sql.purge(cutoff(config.sessions_after), cutoff(config.audit_after)).await?;
         }
-        ledger.batch.cleaned = Some(now);
-        write.commit(ledger).await?;
+        copy.batch.cleaned = Some(now);
+        write.commit(copy).await?;
         Ok(runs)
     }
 }

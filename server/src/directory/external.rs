@@ -6,7 +6,7 @@
 use rolecall_model::wire::Status;
 use rolecall_model::{Delta, validate_login};
 
-use super::ledger::Ledger;
+use super::change::WorkingCopy;
 use super::sign_in::{Proof, SignedIn};
 use super::state::Snapshot;
 use super::{Actor, Directory, Error, Result};
@@ -68,24 +68,27 @@ fn resolve(snapshot: &Snapshot, identity: &Identity, config: &Config) -> std::re
 }
 
 /// Creates or updates the account of `identity`, and returns its login.
-pub(super) fn admit(ledger: &mut Ledger, identity: &Identity, config: &Config) -> std::result::Result<String, String> {
-    let before = ledger.before.clone();
+pub(super) fn admit(
+    copy: &mut WorkingCopy,
+    identity: &Identity,
+    config: &Config,
+) -> std::result::Result<String, String> {
+    let before = copy.before.clone();
     let login = resolve(&before, identity, config)?;
     let provider = &identity.provider;
-    ledger.admit(&login, &format!("signed in through {provider}"));
+    copy.admit(&login, &format!("signed in through {provider}"));
     // A rename or a link can put another person behind an account. Its former holder must not get their roles.
     if before.account(&login).is_some_and(|account| account.subject.as_ref() != Some(&identity.subject)) {
-        for session in ledger.open_sessions(|session| session.login == login && session.provider == *provider) {
-            ledger.end_session(session, "another subject signed in");
+        for session in copy.open_sessions(|session| session.login == login && session.provider == *provider) {
+            copy.end_session(session, "another subject signed in");
         }
-        ledger
-            .live_tokens(|token| token.login == login && token.provider == *provider)
+        copy.live_tokens(|token| token.login == login && token.provider == *provider)
             .into_iter()
-            .for_each(|token| ledger.revoke_token(token));
+            .for_each(|token| copy.revoke_token(token));
     }
     let takes_roles = identity.provisions || before.file.user(&login).is_some();
     let short = |text: &Option<String>| text.clone().filter(|text| text.len() <= 256);
-    ledger.update(&login, |account| {
+    copy.update(&login, |account| {
         account.provider.clone_from(provider);
         account.subject = Some(identity.subject.clone());
         account.provided = identity.provided.clone().filter(|_| takes_roles);
@@ -94,12 +97,12 @@ pub(super) fn admit(ledger: &mut Ledger, identity: &Identity, config: &Config) -
     });
 
     let rights = |snapshot: &Snapshot| snapshot.person(&login).map(|person| person.rights()).unwrap_or_default();
-    let delta = Delta::between(&rights(&before), &rights(&ledger.after));
+    let delta = Delta::between(&rights(&before), &rights(&copy.after));
     let is_new = before.account(&login).is_none();
     if is_new || !delta.is_empty() {
-        ledger.mark_edited(&login);
+        copy.mark_edited(&login);
         let action = if is_new { "user.create" } else { "user.rights" };
-        ledger.audit_rights(action, &login, format!("through {provider}"), delta.named(before.roles().catalog()));
+        copy.audit_rights(action, &login, format!("through {provider}"), delta.named(before.roles().catalog()));
     }
     Ok(login)
 }

@@ -4,18 +4,14 @@
 //! `write.rs`: it takes the database's lock, catches up with other processes, works on a copy of the snapshot,
 //! replaces the file, commits, and publishes the copy.
 
-mod align;
 mod background;
 mod change;
 mod cleanup;
-mod draft;
-mod edit;
-mod edit_roles;
 mod error;
 mod external;
-mod ledger;
+mod history;
 mod reload;
-mod review;
+mod save;
 mod second_factor;
 mod sessions;
 mod setup;
@@ -23,7 +19,6 @@ mod sign_in;
 mod state;
 mod tokens;
 mod transfer;
-mod undo;
 mod write;
 
 use std::path::PathBuf;

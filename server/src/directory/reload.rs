@@ -9,8 +9,7 @@ use std::sync::Arc;
 use rolecall_model::Severity;
 use tokio::task::block_in_place;
 
-use super::align::align;
-use super::review::Review;
+use super::change::{Difference, follow_file};
 use super::state::Snapshot;
 use super::write::Write;
 use super::{Actor, Directory, Error, Result, Via};
@@ -94,14 +93,14 @@ impl Directory {
     }
 
     async fn record_edit(&self, write: Write<'_>, file: Arc<UsersFile>) -> Result<()> {
-        let mut ledger = write.ledger(&Actor::local(Via::File, ""));
-        ledger.before = Snapshot { file: ledger.before.recorded.clone(), ..Snapshot::clone(&ledger.before) }.into();
-        (ledger.after.file, ledger.after.file_error) = (file, None);
+        let mut copy = write.working_copy(&Actor::local(Via::File, ""));
+        copy.before = Snapshot { file: copy.before.recorded.clone(), ..Snapshot::clone(&copy.before) }.into();
+        (copy.after.file, copy.after.file_error) = (file, None);
         block_in_place(|| {
-            align(&mut ledger, false);
-            Review::of(&ledger).record(&mut ledger, Vec::new(), None);
+            follow_file(&mut copy, false);
+            Difference::of(&copy).record(&mut copy, Vec::new(), None);
         });
-        write.commit(ledger).await?;
+        write.commit(copy).await?;
         self.has_unlogged_file.store(true, std::sync::atomic::Ordering::Relaxed);
         Ok(())
     }

@@ -42,11 +42,11 @@ impl Directory {
         let secret = match &session.enrolling {
             Some(secret) => secret.clone(),
             None => {
-                self.record(&caller.actor(client.address), |ledger| {
+                self.record(&caller.actor(client.address), |copy| {
                     let mut session =
-                        ledger.open_sessions(|open| open.id == session.id).pop().ok_or(Error::NOT_SIGNED_IN)?;
+                        copy.open_sessions(|open| open.id == session.id).pop().ok_or(Error::NOT_SIGNED_IN)?;
                     let secret = session.enrolling.get_or_insert_with(totp::new_secret).clone();
-                    ledger.put_session(session);
+                    copy.put_session(session);
                     Ok(secret)
                 })
                 .await?
@@ -67,11 +67,11 @@ impl Directory {
         let mut write = self.begin().await?;
         let caller = self.snapshot().recheck(&actor, self.clock.now())?.ok_or(Error::NOT_SIGNED_IN)?;
         let session = session_of(&caller)?;
-        let mut ledger = write.ledger(&actor);
+        let mut copy = write.working_copy(&actor);
         let enrolled = caller.person().and_then(|person| person.account.totp.as_ref());
         let accepted = match (enrolled, &session.enrolling) {
-            (Some(enrolled), _) => totp::spend(enrolled, code, ledger.now).map(|spent| (spent, Vec::new())),
-            (None, Some(secret)) => totp::confirm(secret, code, ledger.now),
+            (Some(enrolled), _) => totp::spend(enrolled, code, copy.now).map(|spent| (spent, Vec::new())),
+            (None, Some(secret)) => totp::confirm(secret, code, copy.now),
             (None, None) => return Err(Error::Conflict("there is no second factor to check a code against".into())),
         };
         let Some((totp, recovery_codes)) = accepted else {
@@ -81,26 +81,21 @@ impl Directory {
         };
 
         match enrolled {
-            None => ledger.audit("totp.enrol", &session.login, String::new()),
+            None => copy.audit("totp.enrol", &session.login, String::new()),
             Some(old) if old.recovery != totp.recovery => {
-                ledger.audit("totp.recovery", &session.login, format!("{} codes left", totp.recovery.len()))
+                copy.audit("totp.recovery", &session.login, format!("{} codes left", totp.recovery.len()))
             }
             Some(_) => {}
         }
-        ledger.update(&session.login, |account| account.totp = Some(totp));
+        copy.update(&session.login, |account| account.totp = Some(totp));
         if caller.owes_code {
-            note_sign_in(&mut ledger, session, client);
+            note_sign_in(&mut copy, session, client);
         }
         let cookie = secret::random();
-        ledger.put_session(Session {
-            id: Digest::of(&cookie),
-            second_factor: true,
-            enrolling: None,
-            ..session.clone()
-        });
-        ledger.end_session(session.clone(), "replaced after its code");
+        copy.put_session(Session { id: Digest::of(&cookie), second_factor: true, enrolling: None, ..session.clone() });
+        copy.end_session(session.clone(), "replaced after its code");
         write.sql.forget_counters(&limits[0].id).await?;
-        write.commit(ledger).await?;
+        write.commit(copy).await?;
         Ok(CodeAccepted { cookie: Secret(cookie), recovery_codes })
     }
 }

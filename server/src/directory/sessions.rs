@@ -61,17 +61,17 @@ impl Directory {
             caller.check_not_above(login)?;
         }
         let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
-        self.record(actor, |ledger| {
+        self.record(actor, |copy| {
             let session =
-                ledger.open_sessions(|session| is_of(session, login, is_root) && session.id.short() == id).pop();
+                copy.open_sessions(|session| is_of(session, login, is_root) && session.id.short() == id).pop();
             let session = session.ok_or_else(|| Error::NotFound(format!("{login:?} has no open session {id:?}")))?;
             let is_own = caller.credential == Credential::Session(session.id);
-            ledger.audit(
+            copy.audit(
                 if is_own { "logout" } else { "session.end" },
                 login,
                 format!("opened from {}", session.address),
             );
-            ledger.end_session(session, if is_own { "signed out" } else { "ended" });
+            copy.end_session(session, if is_own { "signed out" } else { "ended" });
             Ok(())
         })
         .await
@@ -96,20 +96,20 @@ impl Directory {
         if !has_news {
             return Ok(());
         }
-        self.record(&Actor::local(Via::Server, ""), |ledger| {
-            let before = ledger.before.clone();
+        self.record(&Actor::local(Via::Server, ""), |copy| {
+            let before = copy.before.clone();
             for live in before.sessions.values() {
                 if snapshot.settings.has_expired(live, cutoff) {
-                    ledger.end_session(live.record.clone(), "expired");
+                    copy.end_session(live.record.clone(), "expired");
                 } else if live.used() > live.stored_use {
-                    ledger.put_session(live.record.clone());
+                    copy.put_session(live.record.clone());
                 }
             }
             before
                 .tokens
                 .values()
                 .filter(|live| live.used() > live.stored_use)
-                .for_each(|live| ledger.put_token(live.record.clone()));
+                .for_each(|live| copy.put_token(live.record.clone()));
             Ok(())
         })
         .await

@@ -31,9 +31,9 @@ impl Directory {
     pub async fn new_setup_key(&self) -> Result<Secret> {
         let key = secret::random();
         let mut write = self.begin().await?;
-        let ledger = write.ledger(&Actor::local(Via::Server, ""));
-        write.sql.count(&link_id(&key), ledger.now, ledger.now + DAY).await?;
-        write.commit(ledger).await?;
+        let copy = write.working_copy(&Actor::local(Via::Server, ""));
+        write.sql.count(&link_id(&key), copy.now, copy.now + DAY).await?;
+        write.commit(copy).await?;
         Ok(Secret(key))
     }
 
@@ -63,7 +63,7 @@ impl Directory {
     pub(super) async fn forget_setup_keys(&self) -> Result<()> {
         let mut write = self.begin().await?;
         write.sql.forget_counters(LINKS).await?;
-        let ledger = write.ledger(&Actor::local(Via::Server, ""));
-        write.commit(ledger).await
+        let copy = write.working_copy(&Actor::local(Via::Server, ""));
+        write.commit(copy).await
     }
 }

@@ -5,7 +5,7 @@ use rolecall_model::{MAX_LOGIN_BYTES, Right};
 use secrecy::ExposeSecret;
 use tokio::sync::{Mutex, MutexGuard, Semaphore, SemaphorePermit};
 
-use super::ledger::Ledger;
+use super::change::WorkingCopy;
 use super::write::Write;
 use super::{Actor, Caller, Directory, Error, Result, Via, external};
 use crate::auth::password::{self, MAX_PASSWORD_BYTES, PasswordError};
@@ -125,20 +125,20 @@ impl Directory {
         reason: String,
         limits: &[Limit],
     ) -> Result<()> {
-        let mut ledger = write.ledger(actor);
-        ledger.audit(action, subject, reason);
+        let mut copy = write.working_copy(actor);
+        copy.audit(action, subject, reason);
         for limit in limits {
-            write.sql.count(&limit.id, ledger.now, ledger.now + limit.memory).await?;
+            write.sql.count(&limit.id, copy.now, copy.now + limit.memory).await?;
         }
-        write.commit(ledger).await
+        write.commit(copy).await
     }
 
     /// Forgets the failures against a login, from everywhere.
     pub async fn lift_throttle(&self, actor: &Actor, login: &str) -> Result<()> {
         let mut write = self.begin().await?;
         write.sql.forget_counters(&throttle::login_prefix(login)).await?;
-        let ledger = write.ledger(actor);
-        write.commit(ledger).await
+        let copy = write.working_copy(actor);
+        write.commit(copy).await
     }
 
     /// The proof, or each provider's reason for refusing.
@@ -212,16 +212,16 @@ impl Directory {
         cleared: Option<&Limit>,
     ) -> Result<std::result::Result<SignedIn, String>> {
         let mut write = self.begin().await?;
-        let mut ledger = write.ledger(&Actor::visitor("", client.address));
+        let mut copy = write.working_copy(&Actor::visitor("", client.address));
         let admitted = match proof {
             Proof::Root(login) => Ok((login.clone(), ROOT_PROVIDER)),
-            Proof::File(login, hash) => match ledger.before.person(login) {
+            Proof::File(login, hash) => match copy.before.person(login) {
                 Some(person) if !person.is_active() => Err("the account is disabled".into()),
                 Some(person) if person.password() == hash => Ok((login.clone(), FILE_PROVIDER)),
                 _ => Err("the account changed during the sign-in".into()),
             },
             Proof::External(identity) => {
-                external::admit(&mut ledger, identity, &self.config).map(|login| (login, identity.provider.as_str()))
+                external::admit(&mut copy, identity, &self.config).map(|login| (login, identity.provider.as_str()))
             }
         };
         let (login, provider) = match admitted {
@@ -230,30 +230,30 @@ impl Directory {
         };
         let cookie = secret::random();
         let is_root = provider == ROOT_PROVIDER;
-        let owes_code = !is_root && ledger.after.person(&login).is_some_and(|person| ledger.after.needs_code(person));
+        let owes_code = !is_root && copy.after.person(&login).is_some_and(|person| copy.after.needs_code(person));
         let session = Session {
             id: Digest::of(&cookie),
             login,
             provider: provider.into(),
             address: client.address.to_string(),
-            started: ledger.now,
+            started: copy.now,
             second_factor: false,
             enrolling: None,
             id_token: if let Proof::External(identity) = proof { identity.id_token.clone() } else { None },
-            root_hash: ledger.after.settings.root_digest().filter(|_| is_root),
+            root_hash: copy.after.settings.root_digest().filter(|_| is_root),
             ended: None,
         };
-        ledger.actor.login.clone_from(&session.login);
+        copy.actor.login.clone_from(&session.login);
         if owes_code {
-            ledger.audit("login.pending", &session.login, format!("through {provider}; a code is owed"));
+            copy.audit("login.pending", &session.login, format!("through {provider}; a code is owed"));
         } else {
-            note_sign_in(&mut ledger, &session, client);
+            note_sign_in(&mut copy, &session, client);
         }
-        ledger.put_session(session);
+        copy.put_session(session);
         if let Some(limit) = cleared {
             write.sql.forget_counters(&limit.id).await?;
         }
-        write.commit(ledger).await?;
+        write.commit(copy).await?;
         Ok(Ok(SignedIn { cookie: Secret(cookie), owes_code }))
     }
 
@@ -322,12 +322,12 @@ fn is_plausible_login(login: &str) -> bool {
 }
 
 /// Records a completed sign-in, with the roles that it brings.
-pub(super) fn note_sign_in(ledger: &mut Ledger, session: &Session, client: &Client) {
+pub(super) fn note_sign_in(copy: &mut WorkingCopy, session: &Session, client: &Client) {
     let Session { login, provider, .. } = session;
     let mut roles = vec![rolecall_model::ADMINISTRATOR.to_owned()];
     if provider != ROOT_PROVIDER {
-        let now = ledger.now;
-        ledger.update(login, |account| {
+        let now = copy.now;
+        copy.update(login, |account| {
             account.previous_login = account.last_login.replace(now);
             for mark in client.marks() {
                 account.familiar.retain(|known| *known != mark);
@@ -335,10 +335,10 @@ pub(super) fn note_sign_in(ledger: &mut Ledger, session: &Session, client: &Clie
             }
             account.familiar.truncate(FAMILIAR_CLIENTS_KEPT);
         });
-        let list = ledger.after.person(login).map(|person| {
+        let list = copy.after.person(login).map(|person| {
             person.list_with(person.account.provided.as_ref().filter(|_| person.account.provider == *provider))
         });
         roles = list.into_iter().flatten().map(String::from).collect();
     }
-    ledger.audit("login.success", login, format!("through {provider}; permissions: {}", roles.join(", ")));
+    copy.audit("login.success", login, format!("through {provider}; permissions: {}", roles.join(", ")));
 }

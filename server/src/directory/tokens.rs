@@ -3,7 +3,7 @@
 use rolecall_model::wire::{IssuedToken, NewToken, Secret};
 use rolecall_model::{Right, validate_login};
 
-use super::edit::clean_list;
+use super::change::clean_list;
 use super::{Actor, Caller, Directory, Error, Result};
 use crate::auth::secret;
 use crate::store::{Digest, Token};
@@ -50,8 +50,8 @@ impl Directory {
             .map_err(|error| Error::Invalid(format!("the name of the token is not valid: {error}")))?;
         request.permissions = request.permissions.as_deref().map(clean_list).transpose()?;
         let secret = secret::new_token();
-        self.record(actor, |ledger| {
-            let before = ledger.before.clone();
+        self.record(actor, |copy| {
+            let before = copy.before.clone();
             let roles = before.roles();
             if let Some(item) = request.permissions.iter().flatten().find(|item| roles.problem(item).is_some()) {
                 let hint = roles.nearest(item).map(|name| format!("; did you mean {name:?}?")).unwrap_or_default();
@@ -71,13 +71,13 @@ impl Directory {
                     owner.account.provider
                 )));
             }
-            if request.expires.is_some_and(|expires| expires <= ledger.now) {
+            if request.expires.is_some_and(|expires| expires <= copy.now) {
                 return Err(Error::Invalid("the token would already have expired".into()));
             }
 
-            let others = ledger.live_tokens(|token| token.login == login);
+            let others = copy.live_tokens(|token| token.login == login);
             match others.iter().find(|token| token.name == request.name) {
-                Some(namesake) if replaces => ledger.revoke_token(namesake.clone()),
+                Some(namesake) if replaces => copy.revoke_token(namesake.clone()),
                 Some(_) => return Err(Error::Exists(format!("there is already a token called {:?}", request.name))),
                 None if others.len() >= MOST_TOKENS_OF_A_USER => {
                     return Err(Error::Conflict(format!(
@@ -89,10 +89,10 @@ impl Directory {
             let NewToken { name, permissions, expires } = request;
             let id = Digest::of(&secret);
             let scope = permissions.as_ref().map_or_else(|| "all the owner's".into(), |list| list.join(", "));
-            ledger.audit("token.create", login, format!("{name} ({}); permissions: {scope}", id.short()));
-            let (login, provider, created) = (login.into(), provider.into(), ledger.now);
-            ledger.put_token(Token { id, login, provider, name, permissions, created, expires, revoked: None });
-            let token = ledger.after.tokens.get(&id).map(|live| live.describe()).ok_or(Error::Busy)?;
+            copy.audit("token.create", login, format!("{name} ({}); permissions: {scope}", id.short()));
+            let (login, provider, created) = (login.into(), provider.into(), copy.now);
+            copy.put_token(Token { id, login, provider, name, permissions, created, expires, revoked: None });
+            let token = copy.after.tokens.get(&id).map(|live| live.describe()).ok_or(Error::Busy)?;
             Ok(IssuedToken { secret: Secret(secret), token })
         })
         .await
@@ -100,16 +100,16 @@ impl Directory {
 
     /// Revokes the token of `login` that has this id or name.
     pub async fn revoke_token(&self, actor: &Actor, login: &str, which: &str) -> Result<()> {
-        self.record(actor, |ledger| {
+        self.record(actor, |copy| {
             if let Some(caller) =
                 self.snapshot().recheck(actor, self.clock.now())?.filter(|caller| caller.login() != login)
             {
                 caller.check_not_above(login)?;
             }
-            let token = ledger
+            let token = copy
                 .live_tokens(|token| token.login == login && (token.id.short() == which || token.name == which))
                 .pop();
-            ledger.revoke_token(token.ok_or_else(|| Error::NotFound(format!("{login:?} has no such token")))?);
+            copy.revoke_token(token.ok_or_else(|| Error::NotFound(format!("{login:?} has no such token")))?);
             Ok(())
         })
         .await

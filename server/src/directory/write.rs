@@ -18,7 +18,7 @@ use std::sync::atomic::Ordering;
 use tokio::sync::MutexGuard;
 use tokio::task::block_in_place;
 
-use super::ledger::Ledger;
+use super::change::WorkingCopy;
 use super::state::Snapshot;
 use super::{Actor, Directory, Disk, Error, Result};
 use crate::clock;
@@ -84,35 +84,35 @@ impl Directory {
     }
 
     /// Makes a write that leaves the users file alone.
-    pub(super) async fn record<T>(&self, actor: &Actor, work: impl FnOnce(&mut Ledger) -> Result<T>) -> Result<T> {
+    pub(super) async fn record<T>(&self, actor: &Actor, work: impl FnOnce(&mut WorkingCopy) -> Result<T>) -> Result<T> {
         let write = self.begin().await?;
-        let mut ledger = write.ledger(actor);
-        let result = work(&mut ledger)?;
-        write.commit(ledger).await?;
+        let mut copy = write.working_copy(actor);
+        let result = work(&mut copy)?;
+        write.commit(copy).await?;
         Ok(result)
     }
 }
 
 impl Write<'_> {
-    pub(super) fn ledger(&self, actor: &Actor) -> Ledger {
-        Ledger::new(self.directory.snapshot(), actor.clone(), self.directory.clock.now())
+    pub(super) fn working_copy(&self, actor: &Actor) -> WorkingCopy {
+        WorkingCopy::new(self.directory.snapshot(), actor.clone(), self.directory.clock.now())
     }
 
-    /// Stores and publishes a ledger whose revision, if it has one, is on disk already.
-    pub(super) async fn commit(self, ledger: Ledger) -> Result<()> {
-        self.finish(ledger, None).await.map(drop)
+    /// Stores and publishes a working copy whose revision, if it has one, is on disk already.
+    pub(super) async fn commit(self, copy: WorkingCopy) -> Result<()> {
+        self.finish(copy, None).await.map(drop)
     }
 
-    /// Stores and publishes a ledger, and writes its revision to the users file.
-    pub(super) async fn commit_with_file(self, ledger: Ledger) -> Result<Commit> {
-        let disk = self.directory.disk.as_ref().filter(|_| ledger.batch.revision.is_some());
-        self.finish(ledger, disk).await
+    /// Stores and publishes a working copy, and writes its revision to the users file.
+    pub(super) async fn commit_with_file(self, copy: WorkingCopy) -> Result<Commit> {
+        let disk = self.directory.disk.as_ref().filter(|_| copy.batch.revision.is_some());
+        self.finish(copy, disk).await
     }
 
-    async fn finish(self, ledger: Ledger, disk: Option<&Disk>) -> Result<Commit> {
+    async fn finish(self, copy: WorkingCopy, disk: Option<&Disk>) -> Result<Commit> {
         let Self { directory, mut sql, _writer } = self;
-        let before = ledger.before.clone();
-        let (batch, mut after) = ledger.finish();
+        let before = copy.before.clone();
+        let (batch, mut after) = copy.finish();
         after.state = directory.in_time(sql.write(&batch, directory.config.revisions_kept)).await?;
 
         if let Some(disk) = disk {

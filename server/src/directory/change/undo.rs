@@ -5,76 +5,23 @@
 use std::sync::Arc;
 
 use foldhash::HashSet;
-use rolecall_model::wire::{ImpactReport, ListEdit, Millis, Outcome, RoleEdit, Status, UserEdit};
-use rolecall_model::{Impact, Right};
-use tokio::task::block_in_place;
+use rolecall_model::Right;
+use rolecall_model::wire::{ListEdit, Millis, RoleEdit, Status, UserEdit};
 
-use super::draft::Draft;
 use super::edit::Edit;
-use super::{Directory, Error, Result};
-use crate::store::{Rename, StoreError};
-use crate::users_file::{Entry, NewEntry, UsersFile, changed_lines};
+use super::file_draft::FileDraft;
+use crate::directory::{Error, Result};
+use crate::store::Rename;
+use crate::users_file::{Entry, NewEntry, UsersFile};
 
 /// A revision with the state before it.
-pub(super) struct Reversal {
-    pub(super) number: i64,
-    before: Arc<UsersFile>,
-    after: Arc<UsersFile>,
-    renames: Vec<Rename>,
-    at: Millis,
-    later_renames: Vec<Rename>,
-}
-
-impl Directory {
-    async fn revision(&self, number: i64) -> Result<Option<Arc<UsersFile>>> {
-        let Some(bytes) = self.store.revision_content(number).await? else { return Ok(None) };
-        let file = block_in_place(|| UsersFile::read(bytes, &self.config.catalog))
-            .map_err(|_| StoreError::Damaged("revision"))?;
-        Ok(Some(file.into()))
-    }
-
-    /// A revision, and the one before it unless it is the oldest kept.
-    async fn revision_pair(&self, number: i64) -> Result<(Option<Arc<UsersFile>>, Arc<UsersFile>)> {
-        let after =
-            self.revision(number).await?.ok_or_else(|| Error::NotFound(format!("there is no revision {number}")))?;
-        Ok((self.revision(number - 1).await?, after))
-    }
-
-    pub(super) async fn reversal(&self, number: i64) -> Result<Reversal> {
-        let (before, after) = self.revision_pair(number).await?;
-        let before = before.ok_or_else(|| {
-            Error::Conflict(format!("revision {number} is the oldest one kept, so it cannot be undone"))
-        })?;
-        let mut since = self.store.renames_since(number).await?.into_iter();
-        let (at, renames) = since.next().unwrap_or_default();
-        Ok(Reversal {
-            number,
-            before,
-            after,
-            renames,
-            at,
-            later_renames: since.flat_map(|(_, renames)| renames).collect(),
-        })
-    }
-
-    /// What a revision did to the rights of the file's users, and to its lines.
-    pub async fn describe_revision(&self, number: i64) -> Result<Outcome> {
-        let (before, after) = self.revision_pair(number).await?;
-        let renames = self.store.renames_since(number).await?.into_iter().next().unwrap_or_default().1;
-        let (impact, lines, notes) = match before {
-            Some(before) => block_in_place(|| {
-                let impact = Impact::between(&Draft::renamed(&before, &renames)?.policy, &after.policy)
-                    .report(&self.config.catalog);
-                Result::Ok((impact, changed_lines(&before.document, &after.document), Vec::new()))
-            })?,
-            None => (
-                ImpactReport::default(),
-                Vec::new(),
-                vec!["This is the oldest revision kept, so there is nothing to compare it with.".into()],
-            ),
-        };
-        Ok(Outcome { version: self.snapshot().state.version, changed: true, impact, lines, notes })
-    }
+pub(crate) struct Reversal {
+    pub(crate) number: i64,
+    pub(crate) before: Arc<UsersFile>,
+    pub(crate) after: Arc<UsersFile>,
+    pub(crate) renames: Vec<Rename>,
+    pub(crate) at: Millis,
+    pub(crate) later_renames: Vec<Rename>,
 }
 
 /// `current` with the change from `before` to `after` taken back.
@@ -92,7 +39,7 @@ fn overtaken(what: &str) -> Error {
 }
 
 impl Edit<'_> {
-    pub(super) fn undo(&mut self, reversal: &Reversal) -> Result<()> {
+    pub(crate) fn undo(&mut self, reversal: &Reversal) -> Result<()> {
         let Reversal { number, before, after, renames, later_renames, .. } = reversal;
         let at_first = self.draft.settled()?;
         let is_latest_state = at_first.document.bytes() == after.document.bytes();
@@ -102,7 +49,7 @@ impl Edit<'_> {
         }
 
         // With the renames taken back on both sides, what remains can be compared name by name.
-        let mut renamed_back = Draft::new(after.clone());
+        let mut renamed_back = FileDraft::new(after.clone());
         for rename in renames.iter().rev() {
             match rename {
                 Rename::User(old, new) => {
@@ -124,8 +71,10 @@ impl Edit<'_> {
         // And with later renames applied to both, they speak of today's roles.
         let role_renames =
             || later_renames.iter().filter(|rename| !is_latest_state && matches!(rename, Rename::Role(..)));
-        let (old, new) =
-            (Draft::renamed(before, role_renames())?, Draft::renamed(&renamed_back.settled()?, role_renames())?);
+        let (old, new) = (
+            FileDraft::renamed(before, role_renames())?,
+            FileDraft::renamed(&renamed_back.settled()?, role_renames())?,
+        );
         self.undo_users(&old, &new)?;
         self.undo_roles(&old, &new)?;
         self.undo_settings(&old, &new)?;
@@ -160,7 +109,7 @@ impl Edit<'_> {
     /// Refuses to undo what happened to a login that someone else may have by now.
     fn check_same_people(&self, Reversal { before, after, at, later_renames, .. }: &Reversal) -> Result<()> {
         for (login, old, new) in before.policy.pair_with(&after.policy) {
-            let (Some(new), Some(person)) = (new, self.ledger.before.person(login)) else { continue };
+            let (Some(new), Some(person)) = (new, self.copy.before.person(login)) else { continue };
             let is_concerned =
                 old.is_none_or(|old| !before.document.user(old).is_written_like(after.document.user(new)));
             let is_reused = || {
@@ -178,17 +127,16 @@ impl Edit<'_> {
     /// Brings a deleted user back as they were: without a password, still disabled, and bound to their provider.
     fn restore_user(&mut self, old: Entry<'_>) -> Result<()> {
         let login = old.name();
-        let former = self.ledger.after.account(login).filter(|account| account.status == Status::Deleted).cloned();
+        let former = self.copy.after.account(login).filter(|account| account.status == Status::Deleted).cloned();
         self.declare(login)?;
         self.draft.editor.add_user(NewEntry::without_password(old));
         self.notes.extend((!old.password().is_empty()).then(|| format!("{login} comes back without a password.")));
         if let Some(former) = former {
             if former.history.iter().rev().nth(1).is_some_and(|step| step.status == Status::Disabled) {
-                self.ledger.set_status(login, Status::Disabled, "as before the deletion");
+                self.copy.set_status(login, Status::Disabled, "as before the deletion");
                 self.notes.push(format!("{login} comes back disabled."));
             }
-            self.ledger
-                .update(login, |account| (account.provider, account.subject) = (former.provider, former.subject));
+            self.copy.update(login, |account| (account.provider, account.subject) = (former.provider, former.subject));
         }
         Ok(())
     }

@@ -6,7 +6,7 @@ use foldhash::{HashMap, HashSet};
 use rolecall_model::wire::Status;
 use rolecall_model::{Policy, Standing, fold_case};
 
-use super::ledger::{Closing, Ledger};
+use super::working_copy::{Closing, WorkingCopy};
 
 /// Logins that are in the file but ignored. They are not deleted: that would turn a disabled user active again
 /// once the conflict is mended.
@@ -17,8 +17,8 @@ fn conflicted(policy: &Policy) -> HashSet<&str> {
 /// Creates, revives and deletes accounts, and ends the sessions that a new password makes void.
 ///
 /// With `is_rehash`, a different hash is the same password.
-pub(super) fn align(ledger: &mut Ledger, is_rehash: bool) {
-    let (before, after) = (ledger.before.file.clone(), ledger.after.file.clone());
+pub(crate) fn follow_file(copy: &mut WorkingCopy, is_rehash: bool) {
+    let (before, after) = (copy.before.file.clone(), copy.after.file.clone());
     if Arc::ptr_eq(&before, &after) || is_rehash {
         return;
     }
@@ -30,7 +30,7 @@ pub(super) fn align(ledger: &mut Ledger, is_rehash: bool) {
     // Where logins ignore case, a new spelling is the same user.
     if !after.policy.is_case_sensitive() {
         let is_present =
-            |login: &str| ledger.after.account(login).is_some_and(|account| account.status != Status::Deleted);
+            |login: &str| copy.after.account(login).is_some_and(|account| account.status != Status::Deleted);
         let gone: HashMap<_, &str> = pairs
             .iter()
             .filter(|pair| pair.2.is_none() && is_present(pair.0))
@@ -38,7 +38,7 @@ pub(super) fn align(ledger: &mut Ledger, is_rehash: bool) {
             .collect();
         let arrived = pairs.iter().filter(|pair| pair.1.is_none() && !is_present(pair.0));
         let respelt: Vec<_> = arrived.filter_map(|pair| Some((*gone.get(&fold_case(pair.0))?, pair.0))).collect();
-        respelt.into_iter().for_each(|(old, new)| ledger.rename(old, new));
+        respelt.into_iter().for_each(|(old, new)| copy.rename(old, new));
     }
 
     let ignored = conflicted(&after.policy);
@@ -46,20 +46,20 @@ pub(super) fn align(ledger: &mut Ledger, is_rehash: bool) {
     for &(login, _, new) in &pairs {
         match new {
             Some(position) => {
-                ledger.admit(login, "added to the users file");
-                let old = before.user(ledger.origins.get(login).map_or(login, String::as_str));
+                copy.admit(login, "added to the users file");
+                let old = before.user(copy.origins.get(login).map_or(login, String::as_str));
                 if old.is_some_and(|old| old.password() != after.document.user(position).password()) {
-                    ledger.close(login, end_sessions("password changed", true));
+                    copy.close(login, end_sessions("password changed", true));
                 }
             }
-            None if ignored.contains(login) => ledger.close(login, end_sessions("ignored in the users file", false)),
-            None => ledger.set_status(login, Status::Deleted, "removed from the users file"),
+            None if ignored.contains(login) => copy.close(login, end_sessions("ignored in the users file", false)),
+            None => copy.set_status(login, Status::Deleted, "removed from the users file"),
         }
-        ledger.mark_edited(login);
+        copy.mark_edited(login);
     }
     for login in conflicted(&before.policy).difference(&ignored) {
         if after.user(login).is_none_or(|entry| entry.name() != *login) {
-            ledger.set_status(login, Status::Deleted, "removed from the users file");
+            copy.set_status(login, Status::Deleted, "removed from the users file");
         }
     }
 }

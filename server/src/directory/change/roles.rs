@@ -3,8 +3,9 @@
 use rolecall_model::wire::RoleEdit;
 use rolecall_model::{Right, same_name, validate_role_name};
 
-use super::edit::{Edit, clean_list, invalid};
-use super::{Error, Result};
+use super::edit::Edit;
+use super::input::{clean_list, invalid};
+use crate::directory::{Error, Result};
 use crate::store::{Rename, Token};
 use crate::users_file::NewEntry;
 
@@ -20,7 +21,7 @@ impl Edit<'_> {
     }
 
     /// Refuses a role that the file would reject.
-    pub(super) fn check_role(&mut self, name: &str) -> Result<()> {
+    pub(crate) fn check_role(&mut self, name: &str) -> Result<()> {
         let file = self.draft.settled()?;
         let reason = file.roles().position(name).and_then(|position| file.roles().describe_rejection(position));
         reason.map_or(Ok(()), |reason| Err(Error::Invalid(format!("the role {name:?} would be rejected: {reason}"))))
@@ -35,16 +36,16 @@ impl Edit<'_> {
             .ok_or_else(|| Error::NotFound(format!("there is no custom role {name:?}")))
     }
 
-    pub(super) fn create_role(&mut self, role: &RoleEdit) -> Result<()> {
+    pub(crate) fn create_role(&mut self, role: &RoleEdit) -> Result<()> {
         self.require(Right::ADMINISTRATION_WRITE)?;
         self.check_roles_fresh()?;
         self.check_role_name(&role.name, None)?;
-        let list = self.ledger.before.file.document.join(&clean_list(&role.permissions)?);
+        let list = self.copy.before.file.document.join(&clean_list(&role.permissions)?);
         self.draft.editor.add_role(NewEntry::default().with("name", &role.name).with("permissions", &list));
         self.draft.settled().map(drop)
     }
 
-    pub(super) fn update_role(&mut self, role: &RoleEdit) -> Result<()> {
+    pub(crate) fn update_role(&mut self, role: &RoleEdit) -> Result<()> {
         self.require(Right::ADMINISTRATION_EDIT)?;
         let position = self.existing_role(&role.name)?;
         let file = self.draft.settled()?;
@@ -58,7 +59,7 @@ impl Edit<'_> {
         self.draft.settled().map(drop)
     }
 
-    pub(super) fn delete_role(&mut self, name: &str) -> Result<()> {
+    pub(crate) fn delete_role(&mut self, name: &str) -> Result<()> {
         self.require(Right::ADMINISTRATION_WRITE)?;
         self.existing_role(name)?;
         self.rename_role(name, None)
@@ -68,14 +69,14 @@ impl Edit<'_> {
     fn rename_role(&mut self, old: &str, new: Option<&str>) -> Result<()> {
         let renaming = self.draft.rename_role(old, new)?;
         let names_it = |list: &[String]| list.iter().any(|item| renaming.concerns(item));
-        for token in self.ledger.live_tokens(|token| token.permissions.as_deref().is_some_and(names_it)) {
-            self.ledger.put_token(Token {
+        for token in self.copy.live_tokens(|token| token.permissions.as_deref().is_some_and(names_it)) {
+            self.copy.put_token(Token {
                 permissions: token.permissions.as_deref().map(|list| renaming.list(list)),
                 ..token
             });
         }
         let holders = self
-            .ledger
+            .copy
             .after
             .accounts()
             .filter(|account| account.provided.as_ref().is_some_and(|provided| names_it(&provided.roles)));
@@ -84,7 +85,7 @@ impl Edit<'_> {
             self.notes.push(format!("A provider assigns the role {old}: change its mapping in the properties too."));
         }
         for login in holders {
-            self.ledger.update(&login, |account| {
+            self.copy.update(&login, |account| {
                 account.provided.iter_mut().for_each(|provided| provided.roles = renaming.list(&provided.roles))
             });
         }

@@ -8,13 +8,13 @@ use std::sync::Arc;
 use foldhash::HashSet;
 use rolecall_model::{Renaming, Standing, fold_case, same_name};
 
-use super::{Error, Result};
+use crate::directory::{Error, Result};
 use crate::store::Rename;
 use crate::users_file::{Editor, Entry, MAX_FILE_BYTES, UsersFile};
 
-pub(super) struct Draft {
+pub(crate) struct FileDraft {
     file: Arc<UsersFile>,
-    pub(super) editor: Editor,
+    pub(crate) editor: Editor,
     /// The folded logins with splices pending.
     pending: HashSet<String>,
     /// The positions of the entries that are not in force, once asked for.
@@ -23,13 +23,13 @@ pub(super) struct Draft {
     parsed: usize,
 }
 
-impl Draft {
-    pub(super) fn new(file: Arc<UsersFile>) -> Self {
+impl FileDraft {
+    pub(crate) fn new(file: Arc<UsersFile>) -> Self {
         Self { file, editor: Editor::default(), pending: HashSet::default(), ignored: None, parsed: 0 }
     }
 
     /// The file with every edit so far.
-    pub(super) fn settled(&mut self) -> Result<Arc<UsersFile>> {
+    pub(crate) fn settled(&mut self) -> Result<Arc<UsersFile>> {
         self.pending.clear();
         if !self.editor.is_empty() {
             let bytes = std::mem::take(&mut self.editor).finish(&self.file.document);
@@ -43,7 +43,7 @@ impl Draft {
     }
 
     /// Replaces the whole file. Whatever is written has been read back first.
-    pub(super) fn replace(&mut self, bytes: Vec<u8>) -> Result<()> {
+    pub(crate) fn replace(&mut self, bytes: Vec<u8>) -> Result<()> {
         // A set of changes holds the write lock, so its work is bounded.
         let parsed = self.parsed + bytes.len();
         if parsed > 6 * MAX_FILE_BYTES {
@@ -60,7 +60,7 @@ impl Draft {
     }
 
     /// The file in a state in which the entries of these logins can be read and edited.
-    pub(super) fn claim(&mut self, logins: &[&str]) -> Result<Arc<UsersFile>> {
+    pub(crate) fn claim(&mut self, logins: &[&str]) -> Result<Arc<UsersFile>> {
         let folded: Vec<String> = logins.iter().map(|login| fold_case(login).into()).collect();
         if folded.iter().any(|login| self.pending.contains(login)) {
             self.settled()?;
@@ -70,7 +70,7 @@ impl Draft {
     }
 
     /// Every entry with exactly this login. An earlier duplicate would come into force if it were left behind.
-    pub(super) fn entries<'a>(&mut self, file: &'a UsersFile, login: &str) -> Vec<Entry<'a>> {
+    pub(crate) fn entries<'a>(&mut self, file: &'a UsersFile, login: &str) -> Vec<Entry<'a>> {
         let ignored = self.ignored.get_or_insert_with(|| {
             (0..)
                 .zip(file.policy.standings())
@@ -82,14 +82,14 @@ impl Draft {
         positions.map(|position| file.document.user(position)).filter(|entry| entry.name() == login).collect()
     }
 
-    pub(super) fn rename_user(&mut self, old: &str, new: &str) -> Result<()> {
+    pub(crate) fn rename_user(&mut self, old: &str, new: &str) -> Result<()> {
         let file = self.claim(&[old, new])?;
         self.entries(&file, old).into_iter().for_each(|entry| self.editor.set(entry, "name", Some(new)));
         Ok(())
     }
 
     /// Renames a custom role, or without `new` removes it, with the references that follow it.
-    pub(super) fn rename_role<'a>(&mut self, old: &'a str, new: Option<&'a str>) -> Result<Renaming<'a>> {
+    pub(crate) fn rename_role<'a>(&mut self, old: &'a str, new: Option<&'a str>) -> Result<Renaming<'a>> {
         let file = self.settled()?;
         let renaming = file.roles().renaming(old, new);
         let (own, others): (Vec<_>, Vec<_>) =
@@ -109,7 +109,7 @@ impl Draft {
     }
 
     /// `file` with names changed as in `renames`.
-    pub(super) fn renamed<'a>(
+    pub(crate) fn renamed<'a>(
         file: &Arc<UsersFile>,
         renames: impl IntoIterator<Item = &'a Rename>,
     ) -> Result<Arc<UsersFile>> {

@@ -1,21 +1,13 @@
 //! The one path by which users and roles change: lock, re-read, check the version, splice, resolve, check the
 //! guards, write, record, publish.
 
-use std::collections::BTreeSet;
-use std::sync::Arc;
-
 use rolecall_model::wire::{Change, ChangeSet, NewPassword, Outcome, Secret, UserEdit};
 use tokio::task::block_in_place;
 
-use super::align::align;
-use super::draft::Draft;
-use super::edit::Edit;
-use super::ledger::Ledger;
-use super::review::{Review, roles_differ};
-use super::undo::Reversal;
+use super::change::{Edit, Proposal, Reversal, WorkingCopy};
 use super::write::Commit;
 use super::{Actor, Caller, Directory, Error, Result, Via};
-use crate::users_file::{StoredHash, changed_lines};
+use crate::users_file::StoredHash;
 
 /// Changes to roles each cost a parse of the file, and passwords each cost a hash.
 const MOST_SLOW_CHANGES: usize = 100;
@@ -28,26 +20,17 @@ impl Directory {
     /// Applies a set of changes: all of them or none.
     pub async fn change(&self, actor: &Actor, mut set: ChangeSet) -> Result<Outcome> {
         let reversals = self.prepare(&mut set, false).await?;
-        self.edit(actor, |edit| apply(edit, &set, &reversals)).await
+        self.edit(actor, |edit| edit.apply(&set, &reversals)).await
     }
 
     /// What [`Directory::change`] would do, with the lines of the file. What the guards would say is in the notes.
     pub async fn preview(&self, caller: &Caller, mut set: ChangeSet) -> Result<Outcome> {
         let reversals = self.prepare(&mut set, true).await?;
-        let ledger = Ledger::new(self.snapshot(), Actor::local(Via::Server, ""), self.clock.now());
+        let copy = WorkingCopy::new(self.snapshot(), Actor::local(Via::Server, ""), self.clock.now());
         block_in_place(|| {
-            let (mut edit, review) = self.work_out(ledger, None, |edit| apply(edit, &set, &reversals))?;
-            let refusal = review.check(&edit.ledger, Some(caller.author()), &edit.addressed).err();
-            edit.notes.extend(refusal.map(|violation| format!("Saving will be refused: {violation}.")));
-            let Ledger { before, after, .. } = &edit.ledger;
-            let lines = changed_lines(&before.file.document, &after.file.document);
-            Ok(Outcome {
-                version: before.state.version,
-                changed: !lines.is_empty() || !edit.ledger.touched.is_empty(),
-                impact: review.report(&edit.ledger),
-                lines,
-                notes: edit.notes,
-            })
+            let proposal = Proposal::new(copy, None, |edit| edit.apply(&set, &reversals))?;
+            let refusal = proposal.verdict(Some(caller)).err();
+            Ok(proposal.preview(refusal))
         })
     }
 
@@ -95,61 +78,21 @@ impl Directory {
         Ok(reversals)
     }
 
-    fn work_out<'a>(
-        &'a self,
-        ledger: Ledger,
-        caller: Option<&'a Caller>,
-        work: impl FnOnce(&mut Edit<'_>) -> Result<()>,
-    ) -> Result<(Edit<'a>, Review)> {
-        let mut edit = Edit {
-            draft: Draft::new(ledger.before.file.clone()),
-            ledger,
-            caller,
-            rests_on: None,
-            addressed: BTreeSet::new(),
-            renames: Vec::new(),
-            notes: Vec::new(),
-            title: None,
-            is_rehash: false,
-        };
-        work(&mut edit)?;
-        let file = edit.draft.settled()?;
-        if edit.ledger.before.state.revision == 0 || file.document.bytes() != edit.ledger.before.file.document.bytes() {
-            edit.ledger.after.file = file;
-        }
-        align(&mut edit.ledger, edit.is_rehash);
-        let review = Review::of(&edit.ledger);
-        // The author of a change to a role saw its impact on the users as they were then.
-        if roles_differ(&edit.ledger) {
-            review.reached().try_for_each(|login| edit.check_user_fresh(login))?;
-        }
-        Ok((edit, review))
-    }
-
     /// Runs `work` on the latest state under the lock, and commits what it did if the guards allow it.
     pub(super) async fn edit(&self, actor: &Actor, work: impl Fn(&mut Edit<'_>) -> Result<()>) -> Result<Outcome> {
         const ATTEMPTS: usize = 5;
         for _ in 0..ATTEMPTS {
             let write = self.begin_with_file().await?;
             let caller = self.snapshot().recheck(actor, self.clock.now())?;
-            let (ledger, outcome) = block_in_place(|| -> Result<_> {
-                let (edit, review) = self.work_out(write.ledger(actor), caller.as_ref(), &work)?;
-                let Edit { mut ledger, addressed, renames, notes, title, .. } = edit;
-                review.check(&ledger, caller.as_ref().map(Caller::author), &addressed)?;
-                if !Arc::ptr_eq(&ledger.before.file, &ledger.after.file) {
+            let (copy, outcome) = block_in_place(|| -> Result<_> {
+                let proposal = Proposal::new(write.working_copy(actor), caller.as_ref(), &work)?;
+                proposal.verdict(caller.as_ref())?;
+                if proposal.changes_file() {
                     self.check_writable()?;
                 }
-                review.record(&mut ledger, renames, title);
-                let outcome = Outcome {
-                    version: ledger.version(),
-                    changed: !ledger.batch.audit.is_empty(),
-                    impact: review.report(&ledger),
-                    lines: Vec::new(),
-                    notes,
-                };
-                Ok((ledger, outcome))
+                Ok(proposal.accept())
             })?;
-            if write.commit_with_file(ledger).await? == Commit::Done {
+            if write.commit_with_file(copy).await? == Commit::Done {
                 return Ok(outcome);
             }
         }
@@ -178,20 +121,8 @@ impl Directory {
         let write = self.begin_with_file().await?;
         self.check_writable()?;
         // No guard applies: this is what the file means on a Rudder server too.
-        let (Edit { mut ledger, .. }, review) =
-            self.work_out(write.ledger(&Actor::local(Via::Server, "")), None, |edit| {
-                let file = edit.draft.settled()?;
-                file.document
-                    .migration()
-                    .inspect(|&allowed| edit.draft.editor.allow_legacy_hashes(&file.document, allowed));
-                Ok(())
-            })?;
-        review.record(&mut ledger, Vec::new(), Some("migrate the hash attribute".into()));
-        write.commit_with_file(ledger).await.map(drop)
+        let copy = write.working_copy(&Actor::local(Via::Server, ""));
+        let (copy, _) = Proposal::new(copy, None, |edit| edit.migrate_hash_attribute())?.accept();
+        write.commit_with_file(copy).await.map(drop)
     }
-}
-
-fn apply(edit: &mut Edit<'_>, set: &ChangeSet, reversals: &[Reversal]) -> Result<()> {
-    edit.rests_on = set.version;
-    set.changes.iter().try_for_each(|change| edit.apply(change, reversals))
 }

@@ -1,0 +1,39 @@
+//! Which step each kind of change takes.
+
+use rolecall_model::Right;
+use rolecall_model::wire::{Change, ChangeSet, ListEdit, Status};
+
+use super::edit::Edit;
+use super::undo::Reversal;
+use crate::directory::Result;
+
+impl Edit<'_> {
+    /// Applies the changes in order. `reversals` holds the revisions that they undo.
+    pub(crate) fn apply(&mut self, set: &ChangeSet, reversals: &[Reversal]) -> Result<()> {
+        self.rests_on = set.version;
+        set.changes.iter().try_for_each(|change| self.apply_one(change, reversals))
+    }
+
+    fn apply_one(&mut self, change: &Change, reversals: &[Reversal]) -> Result<()> {
+        match change {
+            Change::CreateUser(user) => self.create_user(user),
+            Change::UpdateUser(user) => self.require(Right::ADMINISTRATION_EDIT).and_then(|()| self.update_user(user)),
+            Change::DeleteUser(login) => self.delete_user(login),
+            Change::DisableUser(login) => self.set_status(login, Status::Disabled),
+            Change::EnableUser(login) => self.set_status(login, Status::Active),
+            Change::Grant(edit) => self.edit_lists(edit, ListEdit::granted),
+            Change::Revoke(edit) => self.edit_lists(edit, ListEdit::revoked),
+            Change::ResetTotp(login) => self.reset_totp(login),
+            Change::CreateRole(role) => self.create_role(role).and_then(|()| self.check_role(&role.name)),
+            Change::UpdateRole(role) => {
+                self.update_role(role).and_then(|()| self.check_role(role.rename.as_ref().unwrap_or(&role.name)))
+            }
+            Change::DeleteRole(name) => self.delete_role(name),
+            Change::AllowLegacyHashes(allowed) => self.allow_legacy_hashes(*allowed),
+            Change::Undo(number) => reversals
+                .iter()
+                .filter(|reversal| reversal.number == *number)
+                .try_for_each(|reversal| self.undo(reversal)),
+        }
+    }
+}

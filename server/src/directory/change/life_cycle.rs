@@ -1,0 +1,85 @@
+//! How an account appears, changes its status, moves to another login and is deleted.
+
+use rolecall_model::wire::{Info, Status, StatusChange};
+
+use super::working_copy::{Closing, WorkingCopy};
+use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
+use crate::store::{Account, Session, Token};
+
+const STATUS_CHANGES_KEPT: usize = 100;
+
+impl WorkingCopy {
+    fn step(&self, status: Status, reason: &str) -> StatusChange {
+        let actor = if self.actor.login.is_empty() { self.actor.via.name() } else { &self.actor.login };
+        StatusChange { at: self.now, status, actor: actor.into(), reason: reason.into() }
+    }
+
+    /// Gives `login` an account: a new one, or its deleted one back. A disabled account stays disabled.
+    pub(crate) fn admit(&mut self, login: &str, reason: &str) {
+        match self.after.account(login).map(|account| account.status) {
+            Some(Status::Active | Status::Disabled) => {}
+            Some(Status::Deleted) => self.set_status(login, Status::Active, reason),
+            None => self.put_account(Account {
+                login: login.into(),
+                status: Status::Active,
+                provider: FILE_PROVIDER.into(),
+                subject: None,
+                provided: None,
+                info: Info::default(),
+                created: self.now,
+                last_login: None,
+                previous_login: None,
+                history: vec![self.step(Status::Active, reason)],
+                totp: None,
+                edited: self.version(),
+                familiar: Vec::new(),
+            }),
+        }
+    }
+
+    /// Moves a user through their life cycle. Whoever gets a deleted login later inherits no way into it.
+    pub(crate) fn set_status(&mut self, login: &str, status: Status, reason: &str) {
+        let Some(was) = self.after.account(login).map(|account| account.status).filter(|&was| was != status) else {
+            return;
+        };
+        let step = self.step(status, reason);
+        self.update(login, |account| {
+            account.status = status;
+            account.history.push(step);
+            account.history.drain(..account.history.len().saturating_sub(STATUS_CHANGES_KEPT));
+            if status == Status::Deleted {
+                (account.provided, account.totp, account.familiar) = (None, None, Vec::new());
+            } else if was == Status::Deleted {
+                (account.provider, account.subject) = (FILE_PROVIDER.into(), None);
+            }
+        });
+        if status == Status::Deleted || was == Status::Deleted {
+            self.mark_edited(login);
+        }
+        if status != Status::Active {
+            self.close(
+                login,
+                Closing { cause: status.name(), tokens_too: status == Status::Deleted, spares_actor: false },
+            );
+        }
+    }
+
+    /// Moves an account with its sessions and tokens to another login. The old login counts as deleted.
+    pub(crate) fn rename(&mut self, old: &str, new: &str) {
+        let Some(account) = self.after.account(old).cloned() else { return };
+        self.put_account(Account { login: new.into(), edited: self.version(), ..account });
+        for session in self.open_sessions(|session| session.login == old && session.provider != ROOT_PROVIDER) {
+            self.put_session(Session { login: new.into(), ..session });
+        }
+        for token in self.live_tokens(|token| token.login == old) {
+            self.put_token(Token { login: new.into(), ..token });
+        }
+        if let Some(closing) = self.closings.remove(old) {
+            self.close(new, closing);
+        }
+        self.update(old, |account| account.info = Info::default());
+        self.set_status(old, Status::Deleted, &format!("renamed to {new}"));
+        let origin = self.origins.remove(old).unwrap_or_else(|| old.into());
+        self.origins.insert(new.into(), origin);
+    }
+}

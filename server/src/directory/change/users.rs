@@ -1,0 +1,219 @@
+//! What a change to a user does to the draft of the file and to the accounts.
+
+use std::collections::BTreeSet;
+
+use rolecall_model::wire::{ListEdit, NewPassword, Status, UserEdit};
+use rolecall_model::{InvalidName, Right, Tenants, same_name, split_list, validate_login};
+
+use super::edit::Edit;
+use super::input::{clean_info, clean_list, invalid};
+use super::working_copy::Closing;
+use crate::config::FILE_PROVIDER;
+use crate::directory::{Error, Result};
+use crate::store::Rename;
+use crate::users_file::{Entry, MAX_FILE_BYTES, NewEntry, StoredHash};
+
+impl Edit<'_> {
+    /// Checks that `login` can be given to a user, who until now was called `former`.
+    fn check_free(&mut self, login: &str, former: Option<&str>) -> Result<()> {
+        validate_login(login).map_err(|error| invalid("a login", login, &error))?;
+        let file = self.draft.claim(&[login])?;
+        let declared = file.policy.declaration(login).map(|position| file.document.user(position).name());
+        let after = &self.copy.after;
+        let is_external =
+            |account: &&crate::store::Account| account.status != Status::Deleted && account.provider != FILE_PROVIDER;
+        let external = match file.policy.is_case_sensitive() {
+            true => after.account(login).filter(is_external),
+            false => after.accounts().filter(is_external).find(|account| same_name(&account.login, login)),
+        };
+        // Creating the login of someone whom only a provider knows declares that very user.
+        let external =
+            external.map(|account| account.login.as_str()).filter(|known| former.is_some() || *known != login);
+        let root = after.settings.root_login().filter(|root| *root == login);
+        match declared.into_iter().chain(external).find(|&taken| Some(taken) != former).or(root) {
+            Some(taken) => Err(Error::Exists(format!("the login {taken:?} is taken"))),
+            None => Ok(()),
+        }
+    }
+
+    pub(crate) fn create_user(&mut self, user: &UserEdit) -> Result<()> {
+        if user.rename.is_some() {
+            return Err(Error::Invalid("a new user cannot be renamed".into()));
+        }
+        self.declare(&user.login)?;
+        self.set_fields(user, &user.login, None)
+    }
+
+    /// Makes room for a new entry.
+    pub(crate) fn declare(&mut self, login: &str) -> Result<()> {
+        self.require(Right::ADMINISTRATION_WRITE)?;
+        self.check_free(login, None)?;
+        self.addressed.insert(login.into());
+        self.copy.admit(login, "created");
+        Ok(())
+    }
+
+    pub(crate) fn update_user(&mut self, user: &UserEdit) -> Result<()> {
+        self.check_user_fresh(&user.login)?;
+        self.address(&user.login)?;
+        if user.permissions.is_some() {
+            self.check_roles_fresh()?;
+        }
+        let login = user.rename.as_ref().unwrap_or(&user.login);
+        if *login != user.login {
+            self.check_free(login, Some(&user.login))?;
+            self.draft.rename_user(&user.login, login)?;
+            self.copy.rename(&user.login, login);
+            self.addressed.insert(login.clone());
+            self.renames.push(Rename::User(user.login.clone(), login.clone()));
+        }
+        let file = self.draft.claim(&[login])?;
+        let entry = file.user(login);
+        let concerns_file =
+            user.rename.is_some() || user.password.is_some() || user.permissions.is_some() || user.tenants.is_some();
+        if entry.is_some() || concerns_file {
+            self.set_fields(user, login, entry)
+        } else {
+            self.set_account_fields(user, login)
+        }
+    }
+
+    /// Edits `entry`, or without one adds it.
+    fn set_fields(&mut self, user: &UserEdit, login: &str, entry: Option<Entry<'_>>) -> Result<()> {
+        let permissions = user.permissions.as_deref().map(clean_list).transpose()?;
+        let password = user.password.as_ref().map(|password| self.checked_hash(login, password)).transpose()?;
+        let tenants = user.tenants.as_deref().map(str::trim);
+        if let Some(item) = split_list(tenants.unwrap_or_default()).find(|item| !Tenants::is_valid_item(item)) {
+            return Err(Error::Invalid(format!(
+                "{item:?} is no tenant: write an id of letters, digits, _ and -, or * for all, or - for none"
+            )));
+        }
+        if let Some(tenants) = tenants.filter(|tenants| tenants.contains(char::is_control)) {
+            return Err(invalid("a list of tenants", tenants, &InvalidName::Control));
+        }
+        let tenants = tenants.filter(|&tenants| tenants != "*" || entry.is_some_and(|entry| entry.tenants().is_some()));
+
+        if let Some(entry) = entry {
+            let editor = &mut self.draft.editor;
+            password.inspect(|&password| editor.set(entry, "password", password));
+            permissions.inspect(|permissions| editor.set_permissions(entry, permissions));
+            tenants.inspect(|tenants| editor.set(entry, "tenants", Some(tenants)));
+        } else {
+            // An entry without tenants has them all, which would swamp those that a provider assigns.
+            let provider = self.copy.after.account(login).map(|account| &account.provider);
+            let assigns_tenants = provider.is_some_and(|id| self.copy.after.settings.tenant_providers.contains(id));
+            let tenants = tenants.or((user.tenants.is_none() && assigns_tenants).then_some(""));
+            let list = self.copy.before.file.document.join(&permissions.unwrap_or_default());
+            let attributes = [
+                ("name", Some(login)),
+                ("password", password.flatten()),
+                ("permissions", Some(&list)),
+                ("tenants", tenants),
+            ];
+            let given = attributes.into_iter().filter_map(|(name, value)| Some((name, value?)));
+            self.draft.editor.add_user(given.fold(NewEntry::default(), |entry, (name, value)| entry.with(name, value)));
+        }
+        self.set_account_fields(user, login)
+    }
+
+    /// The value to store, or `None` to store none.
+    fn checked_hash<'p>(&mut self, login: &str, password: &'p NewPassword) -> Result<Option<&'p str>> {
+        let NewPassword::Hash(hash) = password else { return Ok(None) };
+        match StoredHash::of(hash.0.trim()) {
+            StoredHash::Malformed(reason) => {
+                return Err(Error::Invalid(format!("the pre-hashed value is no usable hash: {reason}")));
+            }
+            StoredHash::None | StoredHash::ClearText => {
+                return Err(Error::Invalid("the pre-hashed value is no hash; `rolecall hash` makes one".into()));
+            }
+            kind if !kind.is_usable(self.copy.before.file.document.allows_legacy_hashes()) => {
+                self.notes.push(format!(
+                    "The hash of {login} is a legacy one, and signs nobody in while unsafe-hashes is false."
+                ));
+            }
+            _ => {}
+        }
+        Ok(Some(hash.0.trim()))
+    }
+
+    fn set_account_fields(&mut self, user: &UserEdit, login: &str) -> Result<()> {
+        if let Some(info) = user.info.as_ref().map(clean_info).transpose()? {
+            self.copy.update(login, |account| account.info = info);
+        }
+        if let Some(provider) = &user.provider {
+            let known = &self.copy.after.settings.providers;
+            if provider != FILE_PROVIDER && !known.contains(provider) {
+                return Err(Error::Invalid(format!(
+                    "{provider:?} is not a configured provider; there are: {}",
+                    known.join(", ")
+                )));
+            }
+            if provider == FILE_PROVIDER && self.draft.settled()?.user(login).is_none() {
+                return Err(Error::Invalid(format!(
+                    "{login:?} is not in the users file, so the account cannot belong to it"
+                )));
+            }
+            self.copy.update(login, |account| {
+                (account.provider, account.subject, account.provided) = (provider.clone(), None, None)
+            });
+            self.copy.close(login, Closing { cause: "provider changed", tokens_too: false, spares_actor: true });
+        }
+        if self.copy.touched.contains(login) {
+            self.copy.mark_edited(login);
+        }
+        Ok(())
+    }
+
+    pub(crate) fn delete_user(&mut self, login: &str) -> Result<()> {
+        self.require(Right::ADMINISTRATION_WRITE)?;
+        self.check_user_fresh(login)?;
+        self.address(login)?;
+        let file = self.draft.claim(&[login])?;
+        self.draft.entries(&file, login).into_iter().for_each(|entry| self.draft.editor.remove_user(entry));
+        self.copy.set_status(login, Status::Deleted, "deleted");
+        Ok(())
+    }
+
+    pub(super) fn set_status(&mut self, login: &str, status: Status) -> Result<()> {
+        self.require(Right::ADMINISTRATION_EDIT)?;
+        self.address(login)?;
+        self.copy.set_status(login, status, if status == Status::Active { "enabled" } else { "disabled" });
+        Ok(())
+    }
+
+    pub(super) fn edit_lists(
+        &mut self,
+        edit: &ListEdit,
+        edited: fn(&ListEdit, &[String]) -> Vec<String>,
+    ) -> Result<()> {
+        self.require(Right::ADMINISTRATION_EDIT)?;
+        let items = ListEdit { logins: Vec::new(), permissions: clean_list(&edit.permissions)? };
+        let logins: Vec<&str> = edit.logins.iter().map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect();
+        if logins.len() * items.permissions.iter().map(|item| item.len() + 1).sum::<usize>() > MAX_FILE_BYTES / 8 {
+            return Err(Error::Invalid("these are too many permissions for so many users at once; use a role".into()));
+        }
+        self.check_roles_fresh()?;
+        let file = self.draft.claim(&logins)?;
+        for login in logins {
+            self.check_user_fresh(login)?;
+            self.address(login)?;
+            let entry = file.user(login);
+            let old = entry.map(Entry::list).unwrap_or_default();
+            let new = edited(&items, &old);
+            if new != old {
+                self.set_fields(&UserEdit { permissions: Some(new), ..UserEdit::default() }, login, entry)?;
+            }
+        }
+        Ok(())
+    }
+
+    pub(super) fn reset_totp(&mut self, login: &str) -> Result<()> {
+        self.require(Right::ADMINISTRATION_EDIT)?;
+        self.address(login)?;
+        if self.copy.after.account(login).is_some_and(|account| account.totp.is_some()) {
+            self.copy.update(login, |account| account.totp = None);
+            self.copy.close(login, Closing { cause: "second factor reset", tokens_too: false, spares_actor: true });
+        }
+        Ok(())
+    }
+}

@@ -1,0 +1,64 @@
+//! Reading revisions back: what one did, and what undoing it starts from.
+
+use std::sync::Arc;
+
+use rolecall_model::Impact;
+use rolecall_model::wire::{ImpactReport, Outcome};
+use tokio::task::block_in_place;
+
+use super::change::{FileDraft, Reversal};
+use super::{Directory, Error, Result};
+use crate::store::StoreError;
+use crate::users_file::{UsersFile, changed_lines};
+
+impl Directory {
+    async fn revision(&self, number: i64) -> Result<Option<Arc<UsersFile>>> {
+        let Some(bytes) = self.store.revision_content(number).await? else { return Ok(None) };
+        let file = block_in_place(|| UsersFile::read(bytes, &self.config.catalog))
+            .map_err(|_| StoreError::Damaged("revision"))?;
+        Ok(Some(file.into()))
+    }
+
+    /// A revision, and the one before it unless it is the oldest kept.
+    async fn revision_pair(&self, number: i64) -> Result<(Option<Arc<UsersFile>>, Arc<UsersFile>)> {
+        let after =
+            self.revision(number).await?.ok_or_else(|| Error::NotFound(format!("there is no revision {number}")))?;
+        Ok((self.revision(number - 1).await?, after))
+    }
+
+    pub(crate) async fn reversal(&self, number: i64) -> Result<Reversal> {
+        let (before, after) = self.revision_pair(number).await?;
+        let before = before.ok_or_else(|| {
+            Error::Conflict(format!("revision {number} is the oldest one kept, so it cannot be undone"))
+        })?;
+        let mut since = self.store.renames_since(number).await?.into_iter();
+        let (at, renames) = since.next().unwrap_or_default();
+        Ok(Reversal {
+            number,
+            before,
+            after,
+            renames,
+            at,
+            later_renames: since.flat_map(|(_, renames)| renames).collect(),
+        })
+    }
+
+    /// What a revision did to the rights of the file's users, and to its lines.
+    pub async fn describe_revision(&self, number: i64) -> Result<Outcome> {
+        let (before, after) = self.revision_pair(number).await?;
+        let renames = self.store.renames_since(number).await?.into_iter().next().unwrap_or_default().1;
+        let (impact, lines, notes) = match before {
+            Some(before) => block_in_place(|| {
+                let impact = Impact::between(&FileDraft::renamed(&before, &renames)?.policy, &after.policy)
+                    .report(&self.config.catalog);
+                Result::Ok((impact, changed_lines(&before.document, &after.document), Vec::new()))
+            })?,
+            None => (
+                ImpactReport::default(),
+                Vec::new(),
+                vec!["This is the oldest revision kept, so there is nothing to compare it with.".into()],
+            ),
+        };
+        Ok(Outcome { version: self.snapshot().state.version, changed: true, impact, lines, notes })
+    }
+}

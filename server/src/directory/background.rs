@@ -55,7 +55,7 @@ impl Directory {
             Ok(()) | Err(Error::BrokenFile(_)) => {}
             Err(error) => return Err(error),
         }
-        if let Err(error) = self.migrate_root().await {
+        if let Err(error) = self.keeper.migrate_hash_attribute().await {
             tracing::warn!(error = error.to_string(), "the hash attribute of the users file was not migrated");
         }
         if !self.needs_setup() {
@@ -69,29 +69,30 @@ impl Directory {
                     && config.ldap.as_ref().is_some_and(|ldap| ldap.groups.is_some())
             }
         };
-        self.record(&Actor::local(Via::Server, ""), |copy| {
-            for session in copy
-                .open_sessions(|session| session.provider != ROOT_PROVIDER && !providers.contains(&session.provider))
-            {
-                copy.end_session(session, "its provider is no longer configured");
-            }
-            for account in copy
-                .before
-                .clone()
-                .accounts()
-                .filter(|account| account.provided.is_some() && !assigns(&account.provider))
-            {
-                copy.update(&account.login, |account| account.provided = None);
-                copy.audit("user.rights", &account.login, format!("{} no longer assigns roles", account.provider));
-            }
-            Ok(())
-        })
-        .await
+        self.keeper
+            .record(&Actor::local(Via::Server, ""), |copy| {
+                for session in copy.open_sessions(|session| {
+                    session.provider != ROOT_PROVIDER && !providers.contains(&session.provider)
+                }) {
+                    copy.end_session(session, "its provider is no longer configured");
+                }
+                for account in copy
+                    .before
+                    .clone()
+                    .accounts()
+                    .filter(|account| account.provided.is_some() && !assigns(&account.provider))
+                {
+                    copy.update(&account.login, |account| account.provided = None);
+                    copy.audit("user.rights", &account.login, format!("{} no longer assigns roles", account.provider));
+                }
+                Ok(())
+            })
+            .await
     }
 
     /// Starts the tasks of a server. They end when the set is dropped.
     pub fn spawn_tasks(self: &Arc<Self>) -> Result<JoinSet<()>> {
-        let server_file = self.disk.as_ref().map(|disk| open_server_file(&disk.data)).transpose()?;
+        let server_file = self.keeper.disk.as_ref().map(|disk| open_server_file(&disk.data)).transpose()?;
         if let Some(file) = &server_file {
             file.lock_shared().map_err(StoreError::at(Path::new(SERVER_FILE)))?;
         }
@@ -138,7 +139,7 @@ impl Directory {
     async fn watch(self: Arc<Self>) {
         let (mut trouble, mut seen) = (Trouble::default(), None);
         loop {
-            if let Some(disk) = self.disk.as_ref().filter(|_| self.config.auto_reload) {
+            if let Some(disk) = self.keeper.disk.as_ref().filter(|_| self.config.auto_reload) {
                 let stamp = disk.users.stamp();
                 if stamp.is_none() || stamp != seen {
                     // A broken file is logged where it is found, and need not be read again until it changes.
@@ -150,7 +151,7 @@ impl Directory {
                     trouble.note("reloading the users file", result);
                 }
             }
-            if self.has_unlogged_file.swap(false, Ordering::Relaxed) {
+            if self.keeper.has_unlogged_file.swap(false, Ordering::Relaxed) {
                 self.log_diagnostics();
             }
             sleep(POLL).await;
@@ -173,7 +174,7 @@ impl Directory {
 
     /// Waits until a server that runs on the same data directory has this process's writes. False if it lags.
     pub async fn wait_for_server(&self) -> bool {
-        let Some(disk) = &self.disk else { return true };
+        let Some(disk) = &self.keeper.disk else { return true };
         let version = self.snapshot().state.version;
         let announced = || {
             std::fs::read(disk.data.join(SERVER_FILE))

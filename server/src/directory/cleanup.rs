@@ -63,7 +63,7 @@ impl Directory {
         if !self.is_cleanup_due() {
             return Ok(false);
         }
-        let mut write = self.begin().await?;
+        let mut write = self.keeper.begin().await?;
         let mut copy = write.working_copy(&Actor::local(Via::Server, "clean-up"));
         // While the file is broken, nobody knows for sure who is an administrator.
         if !self.is_cleanup_due() || copy.before.file_error.is_some() {

@@ -149,7 +149,7 @@ impl Directory {
         };
         let actor = Actor::visitor("", client.address);
         self.record_failure(
-            self.begin().await?,
+            self.keeper.begin().await?,
             &actor,
             "login.failure",
             &subject,

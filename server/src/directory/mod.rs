@@ -7,11 +7,12 @@
 mod background;
 mod change;
 mod cleanup;
+mod commit;
 mod error;
 mod external;
 mod history;
+mod prepare;
 mod reload;
-mod save;
 mod second_factor;
 mod sessions;
 mod setup;
@@ -19,16 +20,11 @@ mod sign_in;
 mod state;
 mod tokens;
 mod transfer;
-mod write;
 
-use std::path::PathBuf;
 use std::sync::Arc;
-use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
 
-use arc_swap::ArcSwap;
 use rolecall_model::wire;
-use secrecy::ExposeSecret;
-use tokio::sync::{Mutex, Semaphore};
+use tokio::sync::Semaphore;
 
 pub use error::Error;
 pub use second_factor::CodeAccepted;
@@ -36,12 +32,12 @@ pub use sign_in::SignedIn;
 pub use state::{Actor, Caller, Credential, Person, Snapshot, Via};
 pub use transfer::{move_to_postgres, restore};
 
+use self::commit::Keeper;
 use crate::auth::password::Scheme;
 use crate::auth::{Hasher, Providers};
 use crate::clock::Clock;
 use crate::config::{Config, Paths};
-use crate::store::{Store, StoreError};
-use crate::users_file::{Location, UsersFile};
+use crate::store::Store;
 
 /// The result of anything that the directory does.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -57,81 +53,79 @@ pub struct Directory {
     pub providers: Providers,
     /// The database. Anyone may read history and the audit log from it; only this module writes.
     pub store: Store,
-    /// `None` when the document lives in PostgreSQL.
-    disk: Option<Disk>,
-    snapshot: ArcSwap<Snapshot>,
-    /// Held by whoever replaces the snapshot.
-    writer: Mutex<()>,
-    /// When the database last answered.
-    last_contact: AtomicI64,
+    keeper: Keeper,
     /// Bounds the queries that unknown cookies and tokens cause on a replica.
     second_looks: Semaphore,
-    /// Set at start and by an edit on disk, until the diagnostics of the file are logged.
-    has_unlogged_file: AtomicBool,
     hasher: Hasher,
     admission: sign_in::Admission,
-}
-
-/// The files of an installation on SQLite.
-#[derive(Debug)]
-struct Disk {
-    users: Location,
-    data: PathBuf,
-}
-
-async fn open_store(paths: &Paths, config: &Config) -> Result<Store> {
-    Ok(match &config.database_url {
-        Some(url) => Store::postgres(url.expose_secret()).await?,
-        None => Store::in_directory(&paths.data).await?,
-    })
 }
 
 impl Directory {
     /// Opens the database and loads what it holds. [`Directory::reload`] then takes in the users file.
     pub async fn open(paths: &Paths, config: Config, clock: Clock) -> Result<Self> {
         let providers = Providers::new(&config, clock.clone())?;
-        let store = open_store(paths, &config).await?;
-        let empty = UsersFile::empty(&config.catalog).map_err(|_| StoreError::Damaged("template"))?;
-        let mut snapshot = Snapshot::new(empty.into(), state::Settings::new(&config).into());
-        if let Some(changes) = store.changes(None).await? {
-            snapshot.absorb(changes)?;
-        }
+        let keeper = Keeper::open(paths, &config, clock.clone()).await?;
         let hasher =
             Hasher::start().map_err(|error| Error::Unavailable(format!("no thread could be started: {error}")))?;
         Ok(Self {
-            disk: config
-                .database_url
-                .is_none()
-                .then(|| Disk { users: Location(paths.users.clone()), data: paths.data.clone() }),
-            snapshot: ArcSwap::from_pointee(snapshot),
-            writer: Mutex::default(),
-            last_contact: clock.now().into(),
+            store: keeper.store.clone(),
+            keeper,
             second_looks: Semaphore::new(4),
-            has_unlogged_file: true.into(),
             admission: sign_in::Admission::new(hasher.threads()),
             hasher,
             config,
             clock,
             providers,
-            store,
         })
     }
 
     /// The state now. It never changes; the next request gets the next one.
     pub fn snapshot(&self) -> Arc<Snapshot> {
-        self.snapshot.load_full()
+        self.keeper.snapshot()
     }
 
     /// False on a replica that has not reached PostgreSQL for too long, and so may have missed a revocation.
     pub fn is_current(&self) -> bool {
-        self.disk.is_some() || self.clock.now() - self.last_contact.load(Ordering::Relaxed) <= self.config.max_staleness
+        self.keeper.is_current()
+    }
+
+    /// Takes in what other processes and replicas have written.
+    pub async fn sync(&self) -> Result<()> {
+        self.keeper.sync().await
+    }
+
+    /// Takes in an edit made on disk. If the file cannot be read, the last good state stays in force.
+    pub async fn reload(&self) -> Result<()> {
+        self.keeper.reload().await
+    }
+
+    /// Whether the users file has gone from where it once was.
+    pub fn has_lost_its_file(&self) -> bool {
+        self.keeper.has_lost_its_file()
+    }
+
+    /// Why the users file cannot be written, if so.
+    pub fn obstacle(&self) -> Option<String> {
+        self.keeper.obstacle()
+    }
+
+    /// Applies a set of changes: all of them or none.
+    pub async fn change(&self, actor: &Actor, mut set: wire::ChangeSet) -> Result<wire::Outcome> {
+        let reversals = self.prepare(&mut set, false).await?;
+        self.keeper.save(actor, |edit| edit.apply(&set, &reversals)).await
+    }
+
+    /// What [`Directory::change`] would do, with the lines of the file. What the guards would say is in the notes.
+    pub async fn preview(&self, caller: &Caller, mut set: wire::ChangeSet) -> Result<wire::Outcome> {
+        let reversals = self.prepare(&mut set, true).await?;
+        self.keeper.preview(caller, |edit| edit.apply(&set, &reversals))
     }
 
     /// Everything that the console works from.
     pub fn describe(&self, snapshot: &Snapshot) -> wire::Directory {
         snapshot.describe(state::Surroundings {
             now: self.clock.now(),
-            location: self.disk.as_ref().map_or_else(|| "PostgreSQL".into(), |disk| disk.users.0.display().to_string()),
+            location: self.keeper.location(),
             read_only: self.obstacle(),
             providers: self.providers.describe(&self.config),
             routes: self.config.web.routes.rules().to_vec(),

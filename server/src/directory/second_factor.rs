@@ -42,14 +42,15 @@ impl Directory {
         let secret = match &session.enrolling {
             Some(secret) => secret.clone(),
             None => {
-                self.record(&caller.actor(client.address), |copy| {
-                    let mut session =
-                        copy.open_sessions(|open| open.id == session.id).pop().ok_or(Error::NOT_SIGNED_IN)?;
-                    let secret = session.enrolling.get_or_insert_with(totp::new_secret).clone();
-                    copy.put_session(session);
-                    Ok(secret)
-                })
-                .await?
+                self.keeper
+                    .record(&caller.actor(client.address), |copy| {
+                        let mut session =
+                            copy.open_sessions(|open| open.id == session.id).pop().ok_or(Error::NOT_SIGNED_IN)?;
+                        let secret = session.enrolling.get_or_insert_with(totp::new_secret).clone();
+                        copy.put_session(session);
+                        Ok(secret)
+                    })
+                    .await?
             }
         };
         totp::enrolment(&secret, &session.login)
@@ -64,8 +65,8 @@ impl Directory {
         self.check_limits(&limits).await?;
 
         // The lock makes sure that two requests, even on two replicas, cannot spend one code.
-        let mut write = self.begin().await?;
-        let caller = self.snapshot().recheck(&actor, self.clock.now())?.ok_or(Error::NOT_SIGNED_IN)?;
+        let mut write = self.keeper.begin().await?;
+        let caller = self.keeper.recheck(&actor)?.ok_or(Error::NOT_SIGNED_IN)?;
         let session = session_of(&caller)?;
         let mut copy = write.working_copy(&actor);
         let enrolled = caller.person().and_then(|person| person.account.totp.as_ref());

@@ -23,7 +23,7 @@ impl Directory {
             return Ok(caller);
         }
         // Another replica may have issued it a moment ago.
-        if self.disk.is_none()
+        if self.keeper.disk.is_none()
             && let Ok(_permit) = self.second_looks.try_acquire()
         {
             Box::pin(self.sync()).await.ok();
@@ -61,20 +61,22 @@ impl Directory {
             caller.check_not_above(login)?;
         }
         let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
-        self.record(actor, |copy| {
-            let session =
-                copy.open_sessions(|session| is_of(session, login, is_root) && session.id.short() == id).pop();
-            let session = session.ok_or_else(|| Error::NotFound(format!("{login:?} has no open session {id:?}")))?;
-            let is_own = caller.credential == Credential::Session(session.id);
-            copy.audit(
-                if is_own { "logout" } else { "session.end" },
-                login,
-                format!("opened from {}", session.address),
-            );
-            copy.end_session(session, if is_own { "signed out" } else { "ended" });
-            Ok(())
-        })
-        .await
+        self.keeper
+            .record(actor, |copy| {
+                let session =
+                    copy.open_sessions(|session| is_of(session, login, is_root) && session.id.short() == id).pop();
+                let session =
+                    session.ok_or_else(|| Error::NotFound(format!("{login:?} has no open session {id:?}")))?;
+                let is_own = caller.credential == Credential::Session(session.id);
+                copy.audit(
+                    if is_own { "logout" } else { "session.end" },
+                    login,
+                    format!("opened from {}", session.address),
+                );
+                copy.end_session(session, if is_own { "signed out" } else { "ended" });
+                Ok(())
+            })
+            .await
     }
 
     /// Ends the session that the caller presented.
@@ -96,23 +98,24 @@ impl Directory {
         if !has_news {
             return Ok(());
         }
-        self.record(&Actor::local(Via::Server, ""), |copy| {
-            let before = copy.before.clone();
-            for live in before.sessions.values() {
-                if snapshot.settings.has_expired(live, cutoff) {
-                    copy.end_session(live.record.clone(), "expired");
-                } else if live.used() > live.stored_use {
-                    copy.put_session(live.record.clone());
+        self.keeper
+            .record(&Actor::local(Via::Server, ""), |copy| {
+                let before = copy.before.clone();
+                for live in before.sessions.values() {
+                    if snapshot.settings.has_expired(live, cutoff) {
+                        copy.end_session(live.record.clone(), "expired");
+                    } else if live.used() > live.stored_use {
+                        copy.put_session(live.record.clone());
+                    }
                 }
-            }
-            before
-                .tokens
-                .values()
-                .filter(|live| live.used() > live.stored_use)
-                .for_each(|live| copy.put_token(live.record.clone()));
-            Ok(())
-        })
-        .await
+                before
+                    .tokens
+                    .values()
+                    .filter(|live| live.used() > live.stored_use)
+                    .for_each(|live| copy.put_token(live.record.clone()));
+                Ok(())
+            })
+            .await
     }
 
     /// How often [`Directory::store_activity`] runs.

@@ -30,7 +30,7 @@ impl Directory {
     /// The key of a new set-up link, good for a day.
     pub async fn new_setup_key(&self) -> Result<Secret> {
         let key = secret::random();
-        let mut write = self.begin().await?;
+        let mut write = self.keeper.begin().await?;
         let copy = write.working_copy(&Actor::local(Via::Server, ""));
         write.sql.count(&link_id(&key), copy.now, copy.now + DAY).await?;
         write.commit(copy).await?;
@@ -55,13 +55,15 @@ impl Directory {
             ..UserEdit::default()
         };
         let actor = Actor::visitor(login, client.address);
-        self.edit(&actor, |edit| if self.needs_setup() { edit.create_user(&user) } else { Err(spent()) }).await?;
+        self.keeper
+            .save(&actor, |edit| if self.needs_setup() { edit.create_user(&user) } else { Err(spent()) })
+            .await?;
         self.forget_setup_keys().await?;
         self.open_session(&Proof::File(login.into(), hash), client, None).await?.map_err(Error::Forbidden)
     }
 
     pub(super) async fn forget_setup_keys(&self) -> Result<()> {
-        let mut write = self.begin().await?;
+        let mut write = self.keeper.begin().await?;
         write.sql.forget_counters(LINKS).await?;
         let copy = write.working_copy(&Actor::local(Via::Server, ""));
         write.commit(copy).await

@@ -6,7 +6,7 @@ use secrecy::ExposeSecret;
 use tokio::sync::{Mutex, MutexGuard, Semaphore, SemaphorePermit};
 
 use super::change::WorkingCopy;
-use super::write::Write;
+use super::commit::Write;
 use super::{Actor, Caller, Directory, Error, Result, Via, external};
 use crate::auth::password::{self, MAX_PASSWORD_BYTES, PasswordError};
 use crate::auth::throttle::{self, Client, Limit};
@@ -90,7 +90,7 @@ impl Directory {
             || self.config.root.as_ref().is_some_and(|root| root.login == login);
         let subject = if known || is_plausible_login(login) { login } else { "(unknown)" };
         self.record_failure(
-            self.begin().await?,
+            self.keeper.begin().await?,
             &Actor::visitor("", client.address),
             "login.failure",
             subject,
@@ -135,7 +135,7 @@ impl Directory {
 
     /// Forgets the failures against a login, from everywhere.
     pub async fn lift_throttle(&self, actor: &Actor, login: &str) -> Result<()> {
-        let mut write = self.begin().await?;
+        let mut write = self.keeper.begin().await?;
         write.sql.forget_counters(&throttle::login_prefix(login)).await?;
         let copy = write.working_copy(actor);
         write.commit(copy).await
@@ -211,7 +211,7 @@ impl Directory {
         client: &Client,
         cleared: Option<&Limit>,
     ) -> Result<std::result::Result<SignedIn, String>> {
-        let mut write = self.begin().await?;
+        let mut write = self.keeper.begin().await?;
         let mut copy = write.working_copy(&Actor::visitor("", client.address));
         let admitted = match proof {
             Proof::Root(login) => Ok((login.clone(), ROOT_PROVIDER)),
@@ -269,15 +269,16 @@ impl Directory {
         let rehash = async {
             let new = self.hash(password).await?;
             let actor = Actor::local(Via::Server, "");
-            self.edit(&actor, |edit| {
-                let file = edit.draft.claim(&[login])?;
-                if let Some(entry) = file.user(login).filter(|entry| entry.password() == old) {
-                    edit.draft.editor.set(entry, "password", Some(&new));
-                    (edit.is_rehash, edit.title) = (true, Some(format!("re-hash the legacy password of {login}")));
-                }
-                Ok(())
-            })
-            .await
+            self.keeper
+                .save(&actor, |edit| {
+                    let file = edit.draft.claim(&[login])?;
+                    if let Some(entry) = file.user(login).filter(|entry| entry.password() == old) {
+                        edit.draft.editor.set(entry, "password", Some(&new));
+                        (edit.is_rehash, edit.title) = (true, Some(format!("re-hash the legacy password of {login}")));
+                    }
+                    Ok(())
+                })
+                .await
         };
         if let Err(error) = rehash.await {
             tracing::warn!(login, error = error.to_string(), "a legacy hash could not be replaced");
@@ -300,7 +301,7 @@ impl Directory {
         if change.current.0.len() > MAX_PASSWORD_BYTES || self.ask_file(login, &change.current.0, false).await?.is_err()
         {
             self.record_failure(
-                self.begin().await?,
+                self.keeper.begin().await?,
                 &actor,
                 "password.failure",
                 login,
@@ -312,7 +313,7 @@ impl Directory {
         }
         let password = Some(NewPassword::Hash(Secret(self.hash(&change.new.0).await?)));
         let user = UserEdit { login: login.into(), password, ..UserEdit::default() };
-        self.edit(&actor, |edit| edit.update_user(&user)).await.map(drop)
+        self.keeper.save(&actor, |edit| edit.update_user(&user)).await.map(drop)
     }
 }
 

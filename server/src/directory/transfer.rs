@@ -8,8 +8,9 @@ use rolecall_model::wire::Outcome;
 use secrecy::ExposeSecret;
 
 use super::background::is_served;
+use super::commit::open_store;
 use super::reload::FOLLOWED_FILE;
-use super::{Actor, Directory, Error, Result, open_store};
+use super::{Actor, Directory, Error, Result};
 use crate::clock::Clock;
 use crate::config::{Config, Paths};
 use crate::store::{Store, StoreError};
@@ -18,7 +19,7 @@ use crate::users_file::{DiskError, Location};
 impl Directory {
     /// Replaces the users document by `bytes`, as one revision. The guards apply.
     pub async fn import(&self, actor: &Actor, bytes: &[u8]) -> Result<Outcome> {
-        self.edit(actor, |edit| edit.draft.replace(bytes.into())).await
+        self.keeper.save(actor, |edit| edit.draft.replace(bytes.into())).await
     }
 
     /// Writes everything, as it is at one moment, to a new SQLite file. The users file is in it as its latest revision.

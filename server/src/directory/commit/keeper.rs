@@ -1,0 +1,113 @@
+//! The snapshot in force, and catching up with what other processes and replicas wrote.
+
+use std::sync::Arc;
+use std::sync::atomic::{AtomicBool, AtomicI64, Ordering};
+
+use arc_swap::ArcSwap;
+use rolecall_model::wire::Millis;
+use secrecy::ExposeSecret;
+use tokio::sync::Mutex;
+use tokio::task::block_in_place;
+
+use super::disk::Disk;
+use crate::clock::{self, Clock};
+use crate::config::{Config, Paths};
+use crate::directory::Result;
+use crate::directory::state::{Actor, Caller, Settings, Snapshot};
+use crate::store::{Changes, Store, StoreError};
+use crate::users_file::{Location, UsersFile};
+
+/// Keeps the snapshot in force. Nothing else replaces it, or writes to the database or the users file.
+#[derive(Debug)]
+pub(crate) struct Keeper {
+    pub(crate) store: Store,
+    pub(crate) clock: Clock,
+    /// `None` when the document lives in PostgreSQL.
+    pub(crate) disk: Option<Disk>,
+    /// Set at start and by an edit on disk, until the diagnostics of the file are logged.
+    pub(crate) has_unlogged_file: AtomicBool,
+    pub(super) snapshot: ArcSwap<Snapshot>,
+    /// Held by whoever replaces the snapshot.
+    pub(super) writer: Mutex<()>,
+    pub(super) revisions_kept: i64,
+    /// When the database last answered.
+    last_contact: AtomicI64,
+    max_staleness: Millis,
+}
+
+pub(crate) async fn open_store(paths: &Paths, config: &Config) -> Result<Store> {
+    Ok(match &config.database_url {
+        Some(url) => Store::postgres(url.expose_secret()).await?,
+        None => Store::in_directory(&paths.data).await?,
+    })
+}
+
+impl Keeper {
+    /// Opens the database and loads what it holds.
+    pub(crate) async fn open(paths: &Paths, config: &Config, clock: Clock) -> Result<Self> {
+        let store = open_store(paths, config).await?;
+        let empty = UsersFile::empty(&config.catalog).map_err(|_| StoreError::Damaged("template"))?;
+        let mut snapshot = Snapshot::new(empty.into(), Settings::new(config).into());
+        if let Some(changes) = store.changes(None).await? {
+            snapshot.absorb(changes)?;
+        }
+        let disk = || Disk { users: Location(paths.users.clone()), data: paths.data.clone() };
+        Ok(Self {
+            store,
+            disk: config.database_url.is_none().then(disk),
+            has_unlogged_file: true.into(),
+            snapshot: ArcSwap::from_pointee(snapshot),
+            writer: Mutex::default(),
+            revisions_kept: config.revisions_kept,
+            last_contact: clock.now().into(),
+            max_staleness: config.max_staleness,
+            clock,
+        })
+    }
+
+    pub(crate) fn snapshot(&self) -> Arc<Snapshot> {
+        self.snapshot.load_full()
+    }
+
+    /// The caller behind an actor, as things stand now. `None` for an actor who needs no credential.
+    pub(crate) fn recheck(&self, actor: &Actor) -> Result<Option<Caller>> {
+        self.snapshot().recheck(actor, self.clock.now())
+    }
+
+    /// False on a replica that has not reached PostgreSQL for too long, and so may have missed a revocation.
+    pub(crate) fn is_current(&self) -> bool {
+        self.disk.is_some() || self.clock.now() - self.last_contact.load(Ordering::Relaxed) <= self.max_staleness
+    }
+
+    /// The path of the users file, or `PostgreSQL`.
+    pub(crate) fn location(&self) -> String {
+        self.disk.as_ref().map_or_else(|| "PostgreSQL".into(), |disk| disk.users.0.display().to_string())
+    }
+
+    /// Takes in what other processes and replicas have written.
+    pub(crate) async fn sync(&self) -> Result<()> {
+        let asked = self.clock.now();
+        if self.in_time(self.store.state()).await? == self.snapshot().state {
+            return self.absorb(None, asked);
+        }
+        let _writer = self.writer.lock().await;
+        let asked = self.clock.now();
+        self.absorb(self.in_time(self.store.changes(Some(self.snapshot().state))).await?, asked)
+    }
+
+    /// A lost network gives no error by itself.
+    pub(super) async fn in_time<T>(&self, work: impl Future<Output = std::result::Result<T, StoreError>>) -> Result<T> {
+        let patience = if self.disk.is_some() { 60 } else { 20 } * clock::SECOND;
+        Ok(tokio::time::timeout(clock::duration(patience), work).await.unwrap_or(Err(StoreError::Timeout))?)
+    }
+
+    pub(super) fn absorb(&self, changes: Option<Changes>, asked: i64) -> Result<()> {
+        if let Some(changes) = changes {
+            let mut snapshot = Snapshot::clone(&self.snapshot());
+            block_in_place(|| snapshot.absorb(changes))?;
+            self.snapshot.store(snapshot.into());
+        }
+        self.last_contact.fetch_max(asked, Ordering::Relaxed);
+        Ok(())
+    }
+}

@@ -1,0 +1,128 @@
+//! The lock, and the commit that keeps file and database in agreement through a crash.
+//!
+//! A write that changes the file goes through these steps, all under the database's lock:
+//!
+//! 1. The rows are written, not committed.
+//! 2. The same batch goes to a journal file, named after the version that it follows.
+//! 3. The users file is replaced atomically. This is the moment at which the change happens.
+//! 4. The rows are committed, and the journal is removed.
+//!
+//! A writer who finds a journal for the current version knows that a process died between 2 and 4. If the users
+//! file is the one that the journal describes, it commits the batch; otherwise the change never happened.
+
+use std::fs;
+
+use tokio::sync::MutexGuard;
+use tokio::task::block_in_place;
+
+use super::disk::Disk;
+use super::keeper::Keeper;
+use super::log::log;
+use crate::directory::change::WorkingCopy;
+use crate::directory::state::Actor;
+use crate::directory::{Error, Result};
+use crate::store::Transaction;
+use crate::users_file::DiskError;
+
+/// The only write in progress, across all processes. The snapshot is up to date while it is held.
+pub(crate) struct Write<'a> {
+    keeper: &'a Keeper,
+    pub(crate) sql: Transaction,
+    _writer: MutexGuard<'a, ()>,
+}
+
+/// Whether a write took effect.
+#[derive(PartialEq)]
+pub(crate) enum Commit {
+    Done,
+    /// The file was edited on disk meanwhile. Nothing was written, and the write can be made again.
+    Overtaken,
+}
+
+impl Keeper {
+    pub(crate) async fn begin(&self) -> Result<Write<'_>> {
+        let writer = self.writer.lock().await;
+        loop {
+            let mut sql = self.in_time(self.store.begin()).await?;
+            let asked = self.clock.now();
+            self.absorb(self.in_time(sql.changes(self.snapshot().state)).await?, asked)?;
+            let Some(batch) = self.disk.as_ref().and_then(|disk| disk.interrupted_batch(sql.state().version)) else {
+                return Ok(Write { keeper: self, sql, _writer: writer });
+            };
+            tracing::warn!("recording a change that an interrupted process had written to the users file");
+            sql.write(&batch, self.revisions_kept).await?;
+            sql.commit().await?;
+        }
+    }
+
+    /// Makes a write that leaves the users file alone.
+    pub(crate) async fn record<T>(&self, actor: &Actor, work: impl FnOnce(&mut WorkingCopy) -> Result<T>) -> Result<T> {
+        let write = self.begin().await?;
+        let mut copy = write.working_copy(actor);
+        let result = work(&mut copy)?;
+        write.commit(copy).await?;
+        Ok(result)
+    }
+}
+
+impl Write<'_> {
+    pub(crate) fn working_copy(&self, actor: &Actor) -> WorkingCopy {
+        WorkingCopy::new(self.keeper.snapshot(), actor.clone(), self.keeper.clock.now())
+    }
+
+    /// Stores and publishes a working copy whose revision, if it has one, is on disk already.
+    pub(crate) async fn commit(self, copy: WorkingCopy) -> Result<()> {
+        self.finish(copy, None).await.map(drop)
+    }
+
+    /// Stores and publishes a working copy, and writes its revision to the users file.
+    pub(crate) async fn commit_with_file(self, copy: WorkingCopy) -> Result<Commit> {
+        let disk = self.keeper.disk.as_ref().filter(|_| copy.batch.revision.is_some());
+        self.finish(copy, disk).await
+    }
+
+    async fn finish(self, copy: WorkingCopy, disk: Option<&Disk>) -> Result<Commit> {
+        let Self { keeper, mut sql, _writer } = self;
+        let before = copy.before.clone();
+        let (batch, mut after) = copy.finish();
+        after.state = keeper.in_time(sql.write(&batch, keeper.revisions_kept)).await?;
+
+        if let Some(disk) = disk {
+            let old = (before.state.revision > 0).then(|| before.file.document.bytes());
+            let new = after.file.document.bytes();
+            let version = before.state.version;
+            let written = block_in_place(|| {
+                disk.write_journal(version, &batch)?;
+                disk.users.replace(old.as_deref(), &new)
+            });
+            if let Err(error) = written {
+                fs::remove_file(disk.journal(version)).ok();
+                return match error {
+                    DiskError::Changed => Ok(Commit::Overtaken),
+                    DiskError::Io(error) => {
+                        Err(Error::Unavailable(format!("nothing was saved to {}: {error}", disk.users.0.display())))
+                    }
+                };
+            }
+            if let Err(error) = sql.commit().await {
+                let is_undone = old.is_some_and(|old| block_in_place(|| disk.users.replace(Some(&new), &old)).is_ok());
+                let outcome = if is_undone {
+                    "nothing was saved"
+                } else {
+                    "the file was saved, and the rest follows when the database works again"
+                };
+                return Err(Error::Unavailable(format!("{outcome}: {error}")));
+            }
+            fs::remove_file(disk.journal(version)).ok();
+        } else {
+            keeper.in_time(sql.commit()).await?;
+        }
+
+        if batch.revision.is_some() {
+            after.recorded = after.file.clone();
+        }
+        keeper.snapshot.store(after.into());
+        log(&batch);
+        Ok(Commit::Done)
+    }
+}

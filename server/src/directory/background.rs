@@ -59,7 +59,7 @@ impl Directory {
             tracing::warn!(error = error.to_string(), "the hash attribute of the users file was not migrated");
         }
         if !self.needs_setup() {
-            self.forget_setup_keys().await?;
+            self.credentials().forget_setup_keys().await?;
         }
         let (config, providers) = (&self.config, self.config.provider_ids());
         let assigns = |provider: &str| match self.providers.oauth_of(provider) {
@@ -160,7 +160,7 @@ impl Directory {
 
     async fn keep_house(self: Arc<Self>) {
         let (mut activity, mut cleanup) = (Trouble::default(), Trouble::default());
-        let period = clock::duration(self.activity_period());
+        let period = clock::duration(self.credentials().activity_period());
         let mut stored = Instant::now();
         loop {
             cleanup.note("the clean-up", self.clean_up_if_due().await);

@@ -8,19 +8,18 @@ mod background;
 mod change;
 mod cleanup;
 mod commit;
+mod credentials;
 mod error;
 mod external;
 mod history;
-mod prepare;
 mod reload;
 mod second_factor;
-mod sessions;
 mod setup;
 mod sign_in;
 mod state;
-mod tokens;
 mod transfer;
 
+use std::net::IpAddr;
 use std::sync::Arc;
 
 use rolecall_model::wire;
@@ -33,7 +32,8 @@ pub use state::{Actor, Caller, Credential, Person, Snapshot, Via};
 pub use transfer::{move_to_postgres, restore};
 
 use self::commit::Keeper;
-use crate::auth::password::Scheme;
+use self::credentials::{Credentials, Passwords};
+use self::history::History;
 use crate::auth::{Hasher, Providers};
 use crate::clock::Clock;
 use crate::config::{Config, Paths};
@@ -79,6 +79,18 @@ impl Directory {
         })
     }
 
+    fn history(&self) -> History<'_> {
+        History { store: &self.store, snapshot: self.snapshot() }
+    }
+
+    fn passwords(&self) -> Passwords<'_> {
+        Passwords { keeper: &self.keeper, hasher: &self.hasher, config: self.config.passwords }
+    }
+
+    fn credentials(&self) -> Credentials<'_> {
+        Credentials { keeper: &self.keeper, second_looks: &self.second_looks }
+    }
+
     /// The state now. It never changes; the next request gets the next one.
     pub fn snapshot(&self) -> Arc<Snapshot> {
         self.keeper.snapshot()
@@ -111,14 +123,82 @@ impl Directory {
 
     /// Applies a set of changes: all of them or none.
     pub async fn change(&self, actor: &Actor, mut set: wire::ChangeSet) -> Result<wire::Outcome> {
-        let reversals = self.prepare(&mut set, false).await?;
-        self.keeper.save(actor, |edit| edit.apply(&set, &reversals)).await
+        self.passwords().hash_all(&mut set, false).await?;
+        let reversal = self.history().reversal_in(&set).await?;
+        self.keeper.save(actor, |edit| edit.apply(&set, reversal.as_ref())).await
     }
 
     /// What [`Directory::change`] would do, with the lines of the file. What the guards would say is in the notes.
     pub async fn preview(&self, caller: &Caller, mut set: wire::ChangeSet) -> Result<wire::Outcome> {
-        let reversals = self.prepare(&mut set, true).await?;
-        self.keeper.preview(caller, |edit| edit.apply(&set, &reversals))
+        self.passwords().hash_all(&mut set, true).await?;
+        let reversal = self.history().reversal_in(&set).await?;
+        self.keeper.preview(caller, |edit| edit.apply(&set, reversal.as_ref()))
+    }
+
+    /// What a revision did to the rights of the file's users, and to its lines.
+    pub async fn describe_revision(&self, number: i64) -> Result<wire::Outcome> {
+        self.history().describe_revision(number).await
+    }
+
+    /// Finds the caller, and counts the request as a use of the session or token. It may still owe a code.
+    pub async fn identify(&self, credential: Credential) -> Result<Caller> {
+        self.credentials().identify(credential).await
+    }
+
+    /// The open sessions of a user, or without a login those of the caller, newest first.
+    pub fn sessions(&self, caller: &Caller, login: Option<&str>) -> Vec<wire::Session> {
+        self.credentials().sessions(caller, login)
+    }
+
+    /// Ends the session `id` of a user, or without a login one of the caller's own.
+    pub async fn end_session(&self, caller: &Caller, actor: &Actor, login: Option<&str>, id: &str) -> Result<()> {
+        self.credentials().end_session(caller, actor, login, id).await
+    }
+
+    /// Ends the session that the caller presented.
+    pub async fn sign_out(&self, caller: &Caller, address: IpAddr) -> Result<()> {
+        self.credentials().sign_out(caller, address).await
+    }
+
+    /// Stores when sessions and tokens were last used, and ends the sessions that have expired.
+    pub async fn store_activity(&self) -> Result<()> {
+        self.credentials().store_activity().await
+    }
+
+    /// Whether the caller's provider allows personal tokens.
+    pub fn allows_tokens_for(&self, caller: &Caller) -> bool {
+        caller.may_have_tokens()
+    }
+
+    /// Makes a token for `login`. With `replaces`, one of the same name is revoked; otherwise it is an error.
+    pub async fn create_token(
+        &self,
+        actor: &Actor,
+        login: &str,
+        request: wire::NewToken,
+        replaces: bool,
+    ) -> Result<wire::IssuedToken> {
+        self.credentials().create_token(actor, login, request, replaces).await
+    }
+
+    /// Revokes the token of `login` that has this id or name.
+    pub async fn revoke_token(&self, actor: &Actor, login: &str, which: &str) -> Result<()> {
+        self.credentials().revoke_token(actor, login, which).await
+    }
+
+    /// Whether the users file is sound and has no user at all.
+    pub fn needs_setup(&self) -> bool {
+        self.snapshot().needs_setup()
+    }
+
+    /// The key of a new set-up link, good for a day.
+    pub async fn new_setup_key(&self) -> Result<wire::Secret> {
+        self.credentials().new_setup_key().await
+    }
+
+    /// Refuses a key that opens nothing.
+    pub async fn check_setup_key(&self, key: &str) -> Result<()> {
+        self.credentials().check_setup_key(key).await
     }
 
     /// Everything that the console works from.
@@ -135,14 +215,5 @@ impl Directory {
     /// The caller. Of the custom roles they see only those that they hold.
     pub fn me(&self, caller: &Caller) -> wire::Me {
         caller.describe(self.config.passwords.min_length)
-    }
-
-    fn scheme(&self) -> Scheme {
-        Scheme::new(self.config.passwords, Some(&self.snapshot().file.document))
-    }
-
-    async fn hash(&self, password: &str) -> Result<String> {
-        let (scheme, password) = (self.scheme(), password.to_owned());
-        Ok(self.hasher.run(move || scheme.hash(&password)).await.ok_or(Error::Busy)??)
     }
 }

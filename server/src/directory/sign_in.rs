@@ -184,7 +184,7 @@ impl Directory {
         evens_out: bool,
     ) -> Result<std::result::Result<Proof, &'static str>> {
         let file = self.snapshot().file.clone();
-        let (login, password, scheme) = (login.to_owned(), password.to_owned(), self.scheme());
+        let (login, password, scheme) = (login.to_owned(), password.to_owned(), self.passwords().scheme());
         let verify = move || {
             let entry = file.user(&login);
             let stored = entry.map_or("", |entry| entry.password());
@@ -267,7 +267,7 @@ impl Directory {
             return;
         }
         let rehash = async {
-            let new = self.hash(password).await?;
+            let new = self.passwords().hash(password).await?;
             let actor = Actor::local(Via::Server, "");
             self.keeper
                 .save(&actor, |edit| {
@@ -294,7 +294,7 @@ impl Directory {
                 "only someone who is signed in, and whose password is in the users file, can change it here".into(),
             ));
         }
-        self.scheme().check_new(&change.new.0)?;
+        self.passwords().scheme().check_new(&change.new.0)?;
         let _turn = self.admission.enter(login).await?;
         let limits = self.password_limits(login, client);
         self.check_limits(&limits).await?;
@@ -311,7 +311,7 @@ impl Directory {
             .await?;
             return Err(Error::Forbidden("the current password is wrong".into()));
         }
-        let password = Some(NewPassword::Hash(Secret(self.hash(&change.new.0).await?)));
+        let password = Some(NewPassword::Hash(Secret(self.passwords().hash(&change.new.0).await?)));
         let user = UserEdit { login: login.into(), password, ..UserEdit::default() };
         self.keeper.save(&actor, |edit| edit.update_user(&user)).await.map(drop)
     }

@@ -8,13 +8,13 @@ use super::undo::Reversal;
 use crate::directory::Result;
 
 impl Edit<'_> {
-    /// Applies the changes in order. `reversals` holds the revisions that they undo.
-    pub(crate) fn apply(&mut self, set: &ChangeSet, reversals: &[Reversal]) -> Result<()> {
+    /// Applies the changes in order. `reversal` is the revision that one of them undoes.
+    pub(crate) fn apply(&mut self, set: &ChangeSet, reversal: Option<&Reversal>) -> Result<()> {
         self.rests_on = set.version;
-        set.changes.iter().try_for_each(|change| self.apply_one(change, reversals))
+        set.changes.iter().try_for_each(|change| self.apply_one(change, reversal))
     }
 
-    fn apply_one(&mut self, change: &Change, reversals: &[Reversal]) -> Result<()> {
+    fn apply_one(&mut self, change: &Change, reversal: Option<&Reversal>) -> Result<()> {
         match change {
             Change::CreateUser(user) => self.create_user(user),
             Change::UpdateUser(user) => self.require(Right::ADMINISTRATION_EDIT).and_then(|()| self.update_user(user)),
@@ -30,10 +30,7 @@ impl Edit<'_> {
             }
             Change::DeleteRole(name) => self.delete_role(name),
             Change::AllowLegacyHashes(allowed) => self.allow_legacy_hashes(*allowed),
-            Change::Undo(number) => reversals
-                .iter()
-                .filter(|reversal| reversal.number == *number)
-                .try_for_each(|reversal| self.undo(reversal)),
+            Change::Undo(_) => reversal.map_or(Ok(()), |reversal| self.undo(reversal)),
         }
     }
 }

@@ -25,7 +25,7 @@ pub(crate) struct Settings {
     pub(crate) otp_enforced: bool,
     /// The kinds of provider whose users may have tokens.
     token_providers: Vec<&'static str>,
-    idle_timeout: Option<Millis>,
+    pub(crate) idle_timeout: Option<Millis>,
     session_lifetime: Millis,
 }
 

@@ -67,6 +67,11 @@ impl Snapshot {
         Ok(())
     }
 
+    /// Whether the users file is sound and has no user at all.
+    pub(in crate::directory) fn needs_setup(&self) -> bool {
+        self.file_error.is_none() && self.file.document.users().len() == 0
+    }
+
     /// The roles in force.
     pub fn roles(&self) -> &Roles {
         self.file.roles()

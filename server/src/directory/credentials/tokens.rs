@@ -3,9 +3,11 @@
 use rolecall_model::wire::{IssuedToken, NewToken, Secret};
 use rolecall_model::{Right, validate_login};
 
-use super::change::clean_list;
-use super::{Actor, Caller, Directory, Error, Result};
+use super::Credentials;
 use crate::auth::secret;
+use crate::directory::change::clean_list;
+use crate::directory::state::{Actor, Caller};
+use crate::directory::{Error, Result};
 use crate::store::{Digest, Token};
 
 const MOST_TOKENS_OF_A_USER: usize = 100;
@@ -32,14 +34,9 @@ fn inherit(caller: &Caller, mut request: NewToken) -> Result<NewToken> {
     Ok(request)
 }
 
-impl Directory {
-    /// Whether the caller's provider allows personal tokens.
-    pub fn allows_tokens_for(&self, caller: &Caller) -> bool {
-        caller.may_have_tokens()
-    }
-
+impl Credentials<'_> {
     /// Makes a token for `login`. With `replaces`, one of the same name is revoked; otherwise it is an error.
-    pub async fn create_token(
+    pub(crate) async fn create_token(
         &self,
         actor: &Actor,
         login: &str,
@@ -102,7 +99,7 @@ impl Directory {
     }
 
     /// Revokes the token of `login` that has this id or name.
-    pub async fn revoke_token(&self, actor: &Actor, login: &str, which: &str) -> Result<()> {
+    pub(crate) async fn revoke_token(&self, actor: &Actor, login: &str, which: &str) -> Result<()> {
         self.keeper
             .record(actor, |copy| {
                 if let Some(caller) = self.keeper.recheck(actor)?.filter(|caller| caller.login() != login) {

@@ -1,9 +1,12 @@
-//! The slow work of a change set that needs no lock.
+//! Hashing new passwords.
 
 use rolecall_model::wire::{Change, ChangeSet, NewPassword, Secret, UserEdit};
 
-use super::change::Reversal;
-use super::{Directory, Error, Result};
+use crate::auth::Hasher;
+use crate::auth::password::Scheme;
+use crate::config::PasswordConfig;
+use crate::directory::commit::Keeper;
+use crate::directory::{Error, Result};
 use crate::users_file::StoredHash;
 
 /// Changes to roles each cost a parse of the file, and passwords each cost a hash.
@@ -13,9 +16,25 @@ const MOST_SLOW_CHANGES: usize = 100;
 /// at an unsalted hash.
 const PREVIEW_HASH: &str = "$2b$12$.....................................................";
 
-impl Directory {
-    /// Does the slow work that needs no lock: hashing passwords and reading old revisions.
-    pub(super) async fn prepare(&self, set: &mut ChangeSet, is_preview: bool) -> Result<Vec<Reversal>> {
+/// Makes the hashes of new passwords, on the hashing threads.
+pub(crate) struct Passwords<'a> {
+    pub(crate) keeper: &'a Keeper,
+    pub(crate) hasher: &'a Hasher,
+    pub(crate) config: PasswordConfig,
+}
+
+impl Passwords<'_> {
+    pub(crate) fn scheme(&self) -> Scheme {
+        Scheme::new(self.config, Some(&self.keeper.snapshot().file.document))
+    }
+
+    pub(crate) async fn hash(&self, password: &str) -> Result<String> {
+        let (scheme, password) = (self.scheme(), password.to_owned());
+        Ok(self.hasher.run(move || scheme.hash(&password)).await.ok_or(Error::Busy)??)
+    }
+
+    /// Replaces each new password of `set` by its hash. This is slow, so it happens before the lock is taken.
+    pub(crate) async fn hash_all(&self, set: &mut ChangeSet, is_preview: bool) -> Result<()> {
         let is_slow = |change: &&Change| match change {
             Change::CreateUser(user) | Change::UpdateUser(user) => {
                 user.rename.is_some() || matches!(user.password, Some(NewPassword::Clear(_)))
@@ -30,7 +49,6 @@ impl Directory {
                 "one set may hold at most {MOST_SLOW_CHANGES} new passwords, renames and changes to roles"
             )));
         }
-        let mut reversals = Vec::new();
         for change in &mut set.changes {
             match change {
                 Change::CreateUser(UserEdit { password: Some(password), .. })
@@ -48,13 +66,9 @@ impl Directory {
                     };
                     *password = NewPassword::Hash(Secret(hash));
                 }
-                Change::Undo(_) if !reversals.is_empty() => {
-                    return Err(Error::Invalid("one set may undo one revision".into()));
-                }
-                Change::Undo(number) => reversals.push(self.reversal(*number).await?),
                 _ => {}
             }
         }
-        Ok(reversals)
+        Ok(())
     }
 }

@@ -4,8 +4,10 @@ use std::net::IpAddr;
 
 use rolecall_model::wire;
 
-use super::{Actor, Caller, Credential, Directory, Error, Result, Via};
+use super::Credentials;
 use crate::config::ROOT_PROVIDER;
+use crate::directory::state::{Actor, Caller, Credential, Via};
+use crate::directory::{Error, Result};
 use crate::store::Session;
 
 /// The root admin and a user of the file may have the same login.
@@ -13,28 +15,11 @@ fn is_of(session: &Session, login: &str, is_root: bool) -> bool {
     session.login == login && (session.provider == ROOT_PROVIDER) == is_root
 }
 
-impl Directory {
-    /// Finds the caller, and counts the request as a use of the session or token. It may still owe a code.
-    pub async fn identify(&self, credential: Credential) -> Result<Caller> {
-        if !self.is_current() {
-            return Err(Error::Unavailable("this replica is cut off from its database".into()));
-        }
-        if let Some(caller) = self.snapshot().caller(credential, self.clock.now()) {
-            return Ok(caller);
-        }
-        // Another replica may have issued it a moment ago.
-        if self.keeper.disk.is_none()
-            && let Ok(_permit) = self.second_looks.try_acquire()
-        {
-            Box::pin(self.sync()).await.ok();
-        }
-        self.snapshot().caller(credential, self.clock.now()).ok_or(Error::NOT_SIGNED_IN)
-    }
-
+impl Credentials<'_> {
     /// The open sessions of a user, or without a login those of the caller, newest first.
-    pub fn sessions(&self, caller: &Caller, login: Option<&str>) -> Vec<wire::Session> {
+    pub(crate) fn sessions(&self, caller: &Caller, login: Option<&str>) -> Vec<wire::Session> {
         let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
-        let now = self.clock.now();
+        let now = self.keeper.clock.now();
         let open = caller
             .snapshot
             .sessions
@@ -56,7 +41,13 @@ impl Directory {
     }
 
     /// Ends the session `id` of a user, or without a login one of the caller's own.
-    pub async fn end_session(&self, caller: &Caller, actor: &Actor, login: Option<&str>, id: &str) -> Result<()> {
+    pub(crate) async fn end_session(
+        &self,
+        caller: &Caller,
+        actor: &Actor,
+        login: Option<&str>,
+        id: &str,
+    ) -> Result<()> {
         if let Some(login) = login {
             caller.check_not_above(login)?;
         }
@@ -80,16 +71,16 @@ impl Directory {
     }
 
     /// Ends the session that the caller presented.
-    pub async fn sign_out(&self, caller: &Caller, address: IpAddr) -> Result<()> {
+    pub(crate) async fn sign_out(&self, caller: &Caller, address: IpAddr) -> Result<()> {
         let Some(session) = caller.session() else { return Ok(()) };
         self.end_session(caller, &caller.actor(address), None, &session.id.short()).await
     }
 
     /// Stores when sessions and tokens were last used, and ends the sessions that have expired.
-    pub async fn store_activity(&self) -> Result<()> {
+    pub(crate) async fn store_activity(&self) -> Result<()> {
         // Another replica may have seen a use that it has not stored yet.
-        let cutoff = self.clock.now() - 2 * self.activity_period();
-        let snapshot = self.snapshot();
+        let cutoff = self.keeper.clock.now() - 2 * self.activity_period();
+        let snapshot = self.keeper.snapshot();
         let has_news = snapshot
             .sessions
             .values()
@@ -118,8 +109,13 @@ impl Directory {
             .await
     }
 
-    /// How often [`Directory::store_activity`] runs.
-    pub(super) fn activity_period(&self) -> wire::Millis {
-        self.config.idle_timeout.map_or(wire::Millis::MAX, |idle| idle / 4).clamp(100, 15 * crate::clock::SECOND)
+    /// How often [`Credentials::store_activity`] runs.
+    pub(crate) fn activity_period(&self) -> wire::Millis {
+        self.keeper
+            .snapshot()
+            .settings
+            .idle_timeout
+            .map_or(wire::Millis::MAX, |idle| idle / 4)
+            .clamp(100, 15 * crate::clock::SECOND)
     }
 }

@@ -3,18 +3,38 @@
 use std::sync::Arc;
 
 use rolecall_model::Impact;
-use rolecall_model::wire::{ImpactReport, Outcome};
+use rolecall_model::wire::{Change, ChangeSet, ImpactReport, Outcome};
 use tokio::task::block_in_place;
 
 use super::change::{FileDraft, Reversal};
-use super::{Directory, Error, Result};
-use crate::store::StoreError;
+use super::state::Snapshot;
+use super::{Error, Result};
+use crate::store::{Store, StoreError};
 use crate::users_file::{UsersFile, changed_lines};
 
-impl Directory {
+pub(super) struct History<'a> {
+    pub(super) store: &'a Store,
+    /// The state now, for its catalog and its version.
+    pub(super) snapshot: Arc<Snapshot>,
+}
+
+impl History<'_> {
+    /// The revision that `set` undoes, if it does.
+    pub(crate) async fn reversal_in(&self, set: &ChangeSet) -> Result<Option<Reversal>> {
+        let mut undone = set
+            .changes
+            .iter()
+            .filter_map(|change| if let Change::Undo(number) = change { Some(*number) } else { None });
+        match (undone.next(), undone.next()) {
+            (None, _) => Ok(None),
+            (Some(number), None) => self.reversal(number).await.map(Some),
+            (Some(_), Some(_)) => Err(Error::Invalid("one set may undo one revision".into())),
+        }
+    }
+
     async fn revision(&self, number: i64) -> Result<Option<Arc<UsersFile>>> {
         let Some(bytes) = self.store.revision_content(number).await? else { return Ok(None) };
-        let file = block_in_place(|| UsersFile::read(bytes, &self.config.catalog))
+        let file = block_in_place(|| UsersFile::read(bytes, self.snapshot.roles().catalog()))
             .map_err(|_| StoreError::Damaged("revision"))?;
         Ok(Some(file.into()))
     }
@@ -26,7 +46,7 @@ impl Directory {
         Ok((self.revision(number - 1).await?, after))
     }
 
-    pub(crate) async fn reversal(&self, number: i64) -> Result<Reversal> {
+    async fn reversal(&self, number: i64) -> Result<Reversal> {
         let (before, after) = self.revision_pair(number).await?;
         let before = before.ok_or_else(|| {
             Error::Conflict(format!("revision {number} is the oldest one kept, so it cannot be undone"))
@@ -44,13 +64,13 @@ impl Directory {
     }
 
     /// What a revision did to the rights of the file's users, and to its lines.
-    pub async fn describe_revision(&self, number: i64) -> Result<Outcome> {
+    pub(crate) async fn describe_revision(&self, number: i64) -> Result<Outcome> {
         let (before, after) = self.revision_pair(number).await?;
         let renames = self.store.renames_since(number).await?.into_iter().next().unwrap_or_default().1;
         let (impact, lines, notes) = match before {
             Some(before) => block_in_place(|| {
                 let impact = Impact::between(&FileDraft::renamed(&before, &renames)?.policy, &after.policy)
-                    .report(&self.config.catalog);
+                    .report(self.snapshot.roles().catalog());
                 Result::Ok((impact, changed_lines(&before.document, &after.document), Vec::new()))
             })?,
             None => (
@@ -59,6 +79,6 @@ impl Directory {
                 vec!["This is the oldest revision kept, so there is nothing to compare it with.".into()],
             ),
         };
-        Ok(Outcome { version: self.snapshot().state.version, changed: true, impact, lines, notes })
+        Ok(Outcome { version: self.snapshot.state.version, changed: true, impact, lines, notes })
     }
 }

@@ -1,0 +1,22 @@
+//! What people present: sessions, tokens, one-time links, and the hashes of new passwords.
+//!
+//! Nothing here decides whether someone may sign in, and no secret is stored but as its digest.
+
+mod identify;
+mod passwords;
+mod sessions;
+mod setup_links;
+mod tokens;
+
+use tokio::sync::Semaphore;
+
+pub(super) use passwords::Passwords;
+pub(super) use setup_links::spent_link;
+
+use super::commit::Keeper;
+
+pub(super) struct Credentials<'a> {
+    pub(super) keeper: &'a Keeper,
+    /// Bounds the queries that unknown cookies and tokens cause on a replica.
+    pub(super) second_looks: &'a Semaphore,
+}

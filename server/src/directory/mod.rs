@@ -10,11 +10,8 @@ mod cleanup;
 mod commit;
 mod credentials;
 mod error;
-mod external;
 mod history;
 mod reload;
-mod second_factor;
-mod setup;
 mod sign_in;
 mod state;
 mod transfer;
@@ -26,15 +23,17 @@ use rolecall_model::wire;
 use tokio::sync::Semaphore;
 
 pub use error::Error;
-pub use second_factor::CodeAccepted;
-pub use sign_in::SignedIn;
+pub use sign_in::{CodeAccepted, SignedIn};
 pub use state::{Actor, Caller, Credential, Person, Snapshot, Via};
 pub use transfer::{move_to_postgres, restore};
 
 use self::commit::Keeper;
 use self::credentials::{Credentials, Passwords};
 use self::history::History;
-use crate::auth::{Hasher, Providers};
+use self::sign_in::{Admission, SignIn};
+use crate::auth::throttle::Client;
+use crate::auth::totp::Enrolment;
+use crate::auth::{Flow, Hasher, Identity, OAuthClient, Providers};
 use crate::clock::Clock;
 use crate::config::{Config, Paths};
 use crate::store::Store;
@@ -57,7 +56,7 @@ pub struct Directory {
     /// Bounds the queries that unknown cookies and tokens cause on a replica.
     second_looks: Semaphore,
     hasher: Hasher,
-    admission: sign_in::Admission,
+    admission: Admission,
 }
 
 impl Directory {
@@ -71,7 +70,7 @@ impl Directory {
             store: keeper.store.clone(),
             keeper,
             second_looks: Semaphore::new(4),
-            admission: sign_in::Admission::new(hasher.threads()),
+            admission: Admission::new(hasher.threads()),
             hasher,
             config,
             clock,
@@ -89,6 +88,11 @@ impl Directory {
 
     fn credentials(&self) -> Credentials<'_> {
         Credentials { keeper: &self.keeper, second_looks: &self.second_looks }
+    }
+
+    fn signing_in(&self) -> SignIn<'_> {
+        let Self { keeper, config, providers, admission, .. } = self;
+        SignIn { keeper, config, providers, admission, passwords: self.passwords(), credentials: self.credentials() }
     }
 
     /// The state now. It never changes; the next request gets the next one.
@@ -199,6 +203,57 @@ impl Directory {
     /// Refuses a key that opens nothing.
     pub async fn check_setup_key(&self, key: &str) -> Result<()> {
         self.credentials().check_setup_key(key).await
+    }
+
+    /// Creates the first administrator and signs them in.
+    pub async fn set_up(&self, key: &str, login: &str, password: &str, client: &Client) -> Result<SignedIn> {
+        self.signing_in().set_up(key, login, password, client).await
+    }
+
+    /// Checks a login and password, and opens a session.
+    pub async fn sign_in(&self, login: &str, password: &str, client: &Client) -> Result<SignedIn> {
+        self.signing_in().sign_in(login, password, client).await
+    }
+
+    /// Finishes a sign-in through OIDC or OAuth2 with the code that the browser brought back.
+    pub async fn sign_in_with_code(
+        &self,
+        oauth: &OAuthClient,
+        flow: &Flow,
+        code: &str,
+        client: &Client,
+    ) -> Result<SignedIn> {
+        self.signing_in().sign_in_with_code(oauth, flow, code, client).await
+    }
+
+    /// The login that `identity` would sign in as, or why it would be refused. Changes nothing.
+    pub fn account_for(&self, identity: &Identity) -> std::result::Result<String, String> {
+        self.signing_in().account_for(identity)
+    }
+
+    /// Forgets the failures against a login, from everywhere.
+    pub async fn lift_throttle(&self, actor: &Actor, login: &str) -> Result<()> {
+        self.signing_in().lift_throttle(actor, login).await
+    }
+
+    /// Changes the caller's own password, and ends their other sessions.
+    pub async fn change_own_password(
+        &self,
+        caller: &Caller,
+        change: &wire::PasswordChange,
+        client: &Client,
+    ) -> Result<()> {
+        self.signing_in().change_own_password(caller, change, client).await
+    }
+
+    /// The secret for the caller to put in their app. It stays the same for the session, and counts once confirmed.
+    pub async fn begin_enrolment(&self, caller: &Caller, client: &Client) -> Result<Enrolment> {
+        self.signing_in().begin_enrolment(caller, client).await
+    }
+
+    /// Checks a code or a recovery code. For someone who is enrolling, a right code completes the enrolment.
+    pub async fn submit_code(&self, caller: &Caller, code: &str, client: &Client) -> Result<CodeAccepted> {
+        self.signing_in().submit_code(caller, code, client).await
     }
 
     /// Everything that the console works from.

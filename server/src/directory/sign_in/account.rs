@@ -6,18 +6,19 @@
 use rolecall_model::wire::Status;
 use rolecall_model::{Delta, validate_login};
 
-use super::change::WorkingCopy;
-use super::sign_in::{Proof, SignedIn};
-use super::state::Snapshot;
-use super::{Actor, Directory, Error, Result};
-use crate::auth::throttle::Client;
-use crate::auth::{Flow, Identity, OAuthClient, loose_form};
+use crate::auth::{Identity, loose_form};
 use crate::config::{Config, FILE_PROVIDER, LDAP_PROVIDER};
+use crate::directory::change::WorkingCopy;
+use crate::directory::state::Snapshot;
 use crate::store::Account;
 use crate::users_file::StoredHash;
 
 /// The login that `identity` signs in as, or why it may not.
-fn resolve(snapshot: &Snapshot, identity: &Identity, config: &Config) -> std::result::Result<String, String> {
+pub(super) fn resolve(
+    snapshot: &Snapshot,
+    identity: &Identity,
+    config: &Config,
+) -> std::result::Result<String, String> {
     let Identity { provider, logins, subject, .. } = identity;
     let loose: Vec<String> = logins.iter().map(|login| loose_form(login)).collect();
     if config.root.as_ref().is_some_and(|root| loose.contains(&loose_form(&root.login))) {
@@ -105,58 +106,4 @@ pub(super) fn admit(
         copy.audit_rights(action, &login, format!("through {provider}"), delta.named(before.roles().catalog()));
     }
     Ok(login)
-}
-
-impl Directory {
-    /// The login that `identity` would sign in as, or why it would be refused. Changes nothing.
-    pub fn account_for(&self, identity: &Identity) -> std::result::Result<String, String> {
-        resolve(&self.snapshot(), identity, &self.config)
-    }
-
-    /// Finishes a sign-in through OIDC or OAuth2 with the code that the browser brought back.
-    pub async fn sign_in_with_code(
-        &self,
-        oauth: &OAuthClient,
-        flow: &Flow,
-        code: &str,
-        client: &Client,
-    ) -> Result<SignedIn> {
-        let _place = self.admission.place()?;
-        let limits = [crate::auth::throttle::address_limit(client)];
-        self.check_limits(&limits).await?;
-        let provider = oauth.registration.provider_id();
-        let (subject, reason, shown) = match oauth.finish(flow, code, self.snapshot().roles(), self.clock.now()).await {
-            Err(error) => {
-                self.providers.note_answer(&provider, Some(error.to_string()));
-                (
-                    String::new(),
-                    error.to_string(),
-                    "the provider's answer could not be accepted; the server's log tells why",
-                )
-            }
-            Ok(identity) => {
-                self.providers.note_answer(&provider, identity.warning.clone());
-                let subject = identity.logins.concat().chars().take(rolecall_model::MAX_LOGIN_BYTES).collect();
-                match self.open_session(&Proof::External(identity.into()), client, None).await? {
-                    Ok(signed_in) => return Ok(signed_in),
-                    Err(reason) => (
-                        subject,
-                        reason,
-                        "this account cannot sign in here; an administrator can see why in the audit log",
-                    ),
-                }
-            }
-        };
-        let actor = Actor::visitor("", client.address);
-        self.record_failure(
-            self.keeper.begin().await?,
-            &actor,
-            "login.failure",
-            &subject,
-            format!("{provider}: {reason}"),
-            &limits,
-        )
-        .await?;
-        Err(Error::Unauthenticated(shown))
-    }
 }

@@ -6,11 +6,13 @@
 use rolecall_model::Right;
 use rolecall_model::wire::Secret;
 
-use super::sign_in::note_sign_in;
-use super::{Caller, Directory, Error, Result};
+use super::SignIn;
+use super::session::note_sign_in;
 use crate::auth::secret;
 use crate::auth::throttle::{self, Client};
 use crate::auth::totp::{self, Enrolment};
+use crate::directory::state::Caller;
+use crate::directory::{Error, Result};
 use crate::store::{Digest, Session};
 
 /// The result of a right code.
@@ -27,9 +29,9 @@ fn session_of(caller: &Caller) -> Result<&Session> {
         .ok_or_else(|| Error::Forbidden("a second factor is for the session of a user; the root admin has none".into()))
 }
 
-impl Directory {
+impl SignIn<'_> {
     /// The secret for the caller to put in their app. It stays the same for the session, and counts once confirmed.
-    pub async fn begin_enrolment(&self, caller: &Caller, client: &Client) -> Result<Enrolment> {
+    pub(crate) async fn begin_enrolment(&self, caller: &Caller, client: &Client) -> Result<Enrolment> {
         let session = session_of(caller)?;
         if caller.person().is_some_and(|person| person.account.totp.is_some()) {
             return Err(Error::Exists(
@@ -58,7 +60,7 @@ impl Directory {
     }
 
     /// Checks a code or a recovery code. For someone who is enrolling, a right code completes the enrolment.
-    pub async fn submit_code(&self, caller: &Caller, code: &str, client: &Client) -> Result<CodeAccepted> {
+    pub(crate) async fn submit_code(&self, caller: &Caller, code: &str, client: &Client) -> Result<CodeAccepted> {
         let actor = caller.actor(client.address);
         let limits = [throttle::code_limit(&session_of(caller)?.login)];
         let _turn = self.admission.enter(&actor.login).await?;

@@ -1,0 +1,82 @@
+//! Who vouches for a password: the root admin first, then each listed provider until one accepts.
+
+use secrecy::ExposeSecret;
+
+use super::SignIn;
+use crate::auth::{Identity, password};
+use crate::config::{FILE_PROVIDER, LDAP_PROVIDER, ROOT_PROVIDER};
+use crate::directory::{Error, Result};
+use crate::users_file::StoredHash;
+
+/// What a provider found to be true.
+pub(super) enum Proof {
+    Root(String),
+    /// The login as the file spells it, and the hash that matched.
+    File(String, String),
+    External(Box<Identity>),
+}
+
+impl SignIn<'_> {
+    /// The proof, or each provider's reason for refusing.
+    pub(super) async fn authenticate(&self, login: &str, password: &str) -> Result<std::result::Result<Proof, String>> {
+        if password.trim().is_empty() {
+            return Ok(Err("the password is blank".into()));
+        }
+        let mut reasons = Vec::new();
+        let root = self.config.root.as_ref().filter(|root| root.login == login);
+        if let Some(root) = root {
+            let (password, hash) = (password.to_owned(), root.hash.expose_secret().to_owned());
+            if self.passwords.hasher.run(move || password::verify(&password, &hash, false)).await.ok_or(Error::Busy)? {
+                return Ok(Ok(Proof::Root(login.into())));
+            }
+            reasons.push(format!("{ROOT_PROVIDER}: wrong password"));
+        }
+        for &provider in &self.config.providers {
+            let verdict = match (provider, &self.providers.ldap) {
+                (FILE_PROVIDER, _) => self.ask_file(login, password, root.is_none()).await?.map_err(String::from),
+                (LDAP_PROVIDER, Some(ldap)) => {
+                    let answer = ldap.authenticate(login, password).await;
+                    self.providers.note_outage(provider, answer.as_ref().err());
+                    match answer {
+                        Ok(verdict) => verdict.map(|identity| Proof::External(identity.into())).map_err(String::from),
+                        Err(error) => Err(error.to_string()),
+                    }
+                }
+                _ => continue,
+            };
+            match verdict {
+                Ok(proof) => return Ok(Ok(proof)),
+                Err(reason) => reasons.push(format!("{provider}: {reason}")),
+            }
+        }
+        Ok(Err(reasons.join("; ")))
+    }
+
+    /// With `evens_out`, a refusal takes as long as a wrong password, even for an unknown login or a quick hash.
+    pub(super) async fn ask_file(
+        &self,
+        login: &str,
+        password: &str,
+        evens_out: bool,
+    ) -> Result<std::result::Result<Proof, &'static str>> {
+        let file = self.keeper.snapshot().file.clone();
+        let (login, password, scheme) = (login.to_owned(), password.to_owned(), self.passwords.scheme());
+        let verify = move || {
+            let entry = file.user(&login);
+            let stored = entry.map_or("", |entry| entry.password());
+            if let Some(entry) =
+                entry.filter(|_| password::verify(&password, stored, file.document.allows_legacy_hashes()))
+            {
+                return Ok(Proof::File(entry.name().into(), stored.into()));
+            }
+            if evens_out && !StoredHash::of(stored).is_usable(false) {
+                std::hint::black_box(match password::typical_hash(&file.document) {
+                    Some(decoy) => password::verify(&password, decoy, false),
+                    None => scheme.hash("decoy").is_ok(),
+                });
+            }
+            Err(if entry.is_some() { "wrong password" } else { "unknown login" })
+        };
+        self.passwords.hasher.run(verify).await.ok_or(Error::Busy)
+    }
+}

@@ -1,0 +1,48 @@
+//! Changing one's own password.
+
+use rolecall_model::Right;
+use rolecall_model::wire::{NewPassword, PasswordChange, Secret, UserEdit};
+
+use super::SignIn;
+use crate::auth::password::MAX_PASSWORD_BYTES;
+use crate::auth::throttle::Client;
+use crate::directory::state::Caller;
+use crate::directory::{Error, Result};
+
+impl SignIn<'_> {
+    /// Changes the caller's own password, and ends their other sessions.
+    pub(crate) async fn change_own_password(
+        &self,
+        caller: &Caller,
+        change: &PasswordChange,
+        client: &Client,
+    ) -> Result<()> {
+        caller.require_any(&[Right::USER_ACCOUNT_EDIT])?;
+        let (login, actor) = (caller.login(), caller.actor(client.address));
+        if caller.session().is_none() || caller.person().is_none_or(|person| person.password().is_empty()) {
+            return Err(Error::Forbidden(
+                "only someone who is signed in, and whose password is in the users file, can change it here".into(),
+            ));
+        }
+        self.passwords.scheme().check_new(&change.new.0)?;
+        let _turn = self.admission.enter(login).await?;
+        let limits = self.password_limits(login, client);
+        self.check_limits(&limits).await?;
+        if change.current.0.len() > MAX_PASSWORD_BYTES || self.ask_file(login, &change.current.0, false).await?.is_err()
+        {
+            self.record_failure(
+                self.keeper.begin().await?,
+                &actor,
+                "password.failure",
+                login,
+                "wrong current password".into(),
+                &limits,
+            )
+            .await?;
+            return Err(Error::Forbidden("the current password is wrong".into()));
+        }
+        let password = Some(NewPassword::Hash(Secret(self.passwords.hash(&change.new.0).await?)));
+        let user = UserEdit { login: login.into(), password, ..UserEdit::default() };
+        self.keeper.save(&actor, |edit| edit.update_user(&user)).await.map(drop)
+    }
+}

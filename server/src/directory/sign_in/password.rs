@@ -1,0 +1,90 @@
+//! Signing in with a password.
+
+use rolecall_model::MAX_LOGIN_BYTES;
+
+use super::SignIn;
+use super::chain::Proof;
+use super::session::SignedIn;
+use crate::auth::password::{MAX_PASSWORD_BYTES, PasswordError};
+use crate::auth::throttle::Client;
+use crate::directory::state::{Actor, Via};
+use crate::directory::{Error, Result};
+use crate::users_file::StoredHash;
+
+/// The one answer to every refused password, whatever the reason.
+const REFUSED: Error = Error::Unauthenticated("wrong login or password");
+
+impl SignIn<'_> {
+    /// Checks a login and password, and opens a session.
+    pub(crate) async fn sign_in(&self, login: &str, password: &str, client: &Client) -> Result<SignedIn> {
+        if login.len() > MAX_LOGIN_BYTES {
+            return Err(Error::Invalid(format!("the login is longer than the limit of {MAX_LOGIN_BYTES} bytes")));
+        }
+        if password.len() > MAX_PASSWORD_BYTES {
+            return Err(PasswordError::TooLong.into());
+        }
+        let _turn = self.admission.enter(login).await?;
+        let limits = self.password_limits(login, client);
+        self.check_limits(&limits).await?;
+
+        let reason = match self.authenticate(login, password).await? {
+            Err(reason) => reason,
+            Ok(proof) => match self.open_session(&proof, client, limits.first()).await? {
+                Err(reason) => reason,
+                Ok(signed_in) => {
+                    self.retire_legacy_hash(&proof, password).await;
+                    return Ok(signed_in);
+                }
+            },
+        };
+        // People type their password in the wrong field, and it must not reach a log from there.
+        let snapshot = self.keeper.snapshot();
+        let known = snapshot.file.user(login).is_some()
+            || snapshot.account(login).is_some()
+            || self.config.root.as_ref().is_some_and(|root| root.login == login);
+        let subject = if known || is_plausible_login(login) { login } else { "(unknown)" };
+        self.record_failure(
+            self.keeper.begin().await?,
+            &Actor::visitor("", client.address),
+            "login.failure",
+            subject,
+            reason,
+            &limits,
+        )
+        .await?;
+        Err(REFUSED)
+    }
+
+    /// Replaces a legacy hash by a modern one, now that the password is known. The sign-in stands either way.
+    async fn retire_legacy_hash(&self, proof: &Proof, password: &str) {
+        let Proof::File(login, old) = proof else { return };
+        if !self.config.passwords.rehash
+            || !matches!(StoredHash::of(old), StoredHash::Legacy(_))
+            || self.keeper.obstacle().is_some()
+        {
+            return;
+        }
+        let rehash = async {
+            let new = self.passwords.hash(password).await?;
+            let actor = Actor::local(Via::Server, "");
+            self.keeper
+                .save(&actor, |edit| {
+                    let file = edit.draft.claim(&[login])?;
+                    if let Some(entry) = file.user(login).filter(|entry| entry.password() == old) {
+                        edit.draft.editor.set(entry, "password", Some(&new));
+                        (edit.is_rehash, edit.title) = (true, Some(format!("re-hash the legacy password of {login}")));
+                    }
+                    Ok(())
+                })
+                .await
+        };
+        if let Err(error) = rehash.await {
+            tracing::warn!(login, error = error.to_string(), "a legacy hash could not be replaced");
+        }
+    }
+}
+
+/// Whether a text that is no known login still looks like one, rather than like a password in the wrong field.
+fn is_plausible_login(login: &str) -> bool {
+    login.len() <= 64 && login.chars().all(|c| c.is_lowercase() || c.is_ascii_digit() || "._-@".contains(c))
+}

@@ -1,0 +1,101 @@
+//! Opening a session for someone whom a provider vouches for.
+
+use rolecall_model::wire::Secret;
+
+use super::chain::Proof;
+use super::{SignIn, account};
+use crate::auth::secret;
+use crate::auth::throttle::{Client, Limit};
+use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
+use crate::directory::Result;
+use crate::directory::change::WorkingCopy;
+use crate::directory::state::Actor;
+use crate::store::{Digest, Session};
+
+const FAMILIAR_CLIENTS_KEPT: usize = 16;
+
+/// A new session.
+#[derive(Debug)]
+pub struct SignedIn {
+    /// The value of its cookie.
+    pub cookie: Secret,
+    /// Whether it opens nothing until a code is given.
+    pub owes_code: bool,
+}
+
+impl SignIn<'_> {
+    /// Opens a session under the lock, where the account is checked once more. `Ok(Err(_))` says why it is refused.
+    pub(super) async fn open_session(
+        &self,
+        proof: &Proof,
+        client: &Client,
+        cleared: Option<&Limit>,
+    ) -> Result<std::result::Result<SignedIn, String>> {
+        let mut write = self.keeper.begin().await?;
+        let mut copy = write.working_copy(&Actor::visitor("", client.address));
+        let admitted = match proof {
+            Proof::Root(login) => Ok((login.clone(), ROOT_PROVIDER)),
+            Proof::File(login, hash) => match copy.before.person(login) {
+                Some(person) if !person.is_active() => Err("the account is disabled".into()),
+                Some(person) if person.password() == hash => Ok((login.clone(), FILE_PROVIDER)),
+                _ => Err("the account changed during the sign-in".into()),
+            },
+            Proof::External(identity) => {
+                account::admit(&mut copy, identity, self.config).map(|login| (login, identity.provider.as_str()))
+            }
+        };
+        let (login, provider) = match admitted {
+            Ok(admitted) => admitted,
+            Err(reason) => return Ok(Err(reason)),
+        };
+        let cookie = secret::random();
+        let is_root = provider == ROOT_PROVIDER;
+        let owes_code = !is_root && copy.after.person(&login).is_some_and(|person| copy.after.needs_code(person));
+        let session = Session {
+            id: Digest::of(&cookie),
+            login,
+            provider: provider.into(),
+            address: client.address.to_string(),
+            started: copy.now,
+            second_factor: false,
+            enrolling: None,
+            id_token: if let Proof::External(identity) = proof { identity.id_token.clone() } else { None },
+            root_hash: copy.after.settings.root_digest().filter(|_| is_root),
+            ended: None,
+        };
+        copy.actor.login.clone_from(&session.login);
+        if owes_code {
+            copy.audit("login.pending", &session.login, format!("through {provider}; a code is owed"));
+        } else {
+            note_sign_in(&mut copy, &session, client);
+        }
+        copy.put_session(session);
+        if let Some(limit) = cleared {
+            write.sql.forget_counters(&limit.id).await?;
+        }
+        write.commit(copy).await?;
+        Ok(Ok(SignedIn { cookie: Secret(cookie), owes_code }))
+    }
+}
+
+/// Records a completed sign-in, with the roles that it brings.
+pub(super) fn note_sign_in(copy: &mut WorkingCopy, session: &Session, client: &Client) {
+    let Session { login, provider, .. } = session;
+    let mut roles = vec![rolecall_model::ADMINISTRATOR.to_owned()];
+    if provider != ROOT_PROVIDER {
+        let now = copy.now;
+        copy.update(login, |account| {
+            account.previous_login = account.last_login.replace(now);
+            for mark in client.marks() {
+                account.familiar.retain(|known| *known != mark);
+                account.familiar.insert(0, mark);
+            }
+            account.familiar.truncate(FAMILIAR_CLIENTS_KEPT);
+        });
+        let list = copy.after.person(login).map(|person| {
+            person.list_with(person.account.provided.as_ref().filter(|_| person.account.provider == *provider))
+        });
+        roles = list.into_iter().flatten().map(String::from).collect();
+    }
+    copy.audit("login.success", login, format!("through {provider}; permissions: {}", roles.join(", ")));
+}

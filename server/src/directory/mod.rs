@@ -1,36 +1,35 @@
 //! The live snapshot of users, sessions and tokens, and the one path by which anything changes.
 //!
-//! A request loads the [`Snapshot`] through an atomic pointer and needs nothing else. A write goes through
-//! `write.rs`: it takes the database's lock, catches up with other processes, works on a copy of the snapshot,
-//! replaces the file, commits, and publishes the copy.
+//! Each folder is a room that imports only from those after it: `upkeep`, `sign_in`, `credentials`, `history`,
+//! `commit`, `change`, `state`. [`Directory`] owns what they share, hands each room what it uses, and holds no logic.
 
-mod background;
 mod change;
-mod cleanup;
 mod commit;
 mod credentials;
 mod error;
 mod history;
-mod reload;
 mod sign_in;
 mod state;
-mod transfer;
+mod upkeep;
 
 use std::net::IpAddr;
+use std::path::Path;
 use std::sync::Arc;
 
 use rolecall_model::wire;
 use tokio::sync::Semaphore;
+use tokio::task::JoinSet;
 
 pub use error::Error;
 pub use sign_in::{CodeAccepted, SignedIn};
 pub use state::{Actor, Caller, Credential, Person, Snapshot, Via};
-pub use transfer::{move_to_postgres, restore};
+pub use upkeep::{move_to_postgres, restore};
 
 use self::commit::Keeper;
 use self::credentials::{Credentials, Passwords};
 use self::history::History;
 use self::sign_in::{Admission, SignIn};
+use self::upkeep::Upkeep;
 use crate::auth::throttle::Client;
 use crate::auth::totp::Enrolment;
 use crate::auth::{Flow, Hasher, Identity, OAuthClient, Providers};
@@ -93,6 +92,11 @@ impl Directory {
     fn signing_in(&self) -> SignIn<'_> {
         let Self { keeper, config, providers, admission, .. } = self;
         SignIn { keeper, config, providers, admission, passwords: self.passwords(), credentials: self.credentials() }
+    }
+
+    fn upkeep(&self) -> Upkeep<'_> {
+        let Self { keeper, config, providers, .. } = self;
+        Upkeep { keeper, config, providers, credentials: self.credentials() }
     }
 
     /// The state now. It never changes; the next request gets the next one.
@@ -254,6 +258,45 @@ impl Directory {
     /// Checks a code or a recovery code. For someone who is enrolling, a right code completes the enrolment.
     pub async fn submit_code(&self, caller: &Caller, code: &str, client: &Client) -> Result<CodeAccepted> {
         self.signing_in().submit_code(caller, code, client).await
+    }
+
+    /// Brings the installation into service: reads and migrates the file, and drops what the properties no longer back.
+    pub async fn start(&self) -> Result<()> {
+        self.upkeep().start().await
+    }
+
+    /// Starts the tasks of a server. They end when the set is dropped.
+    pub fn spawn_tasks(self: &Arc<Self>) -> Result<JoinSet<()>> {
+        let run = |task| {
+            let directory = self.clone();
+            async move { directory.upkeep().run(task).await }
+        };
+        Ok(self.upkeep().tasks()?.into_iter().map(run).collect())
+    }
+
+    /// Waits until a server that runs on the same data directory has this process's writes. False if it lags.
+    pub async fn wait_for_server(&self) -> bool {
+        self.upkeep().wait_for_server().await
+    }
+
+    /// Refuses a users file other than the one that the data directory follows.
+    pub fn claim_file(&self, is_server: bool) -> Result<()> {
+        upkeep::claim_file(&self.keeper, is_server)
+    }
+
+    /// Runs the clean-up if its time has come since the last run by any replica. Returns whether it ran.
+    pub async fn clean_up_if_due(&self) -> Result<bool> {
+        self.upkeep().clean_up_if_due().await
+    }
+
+    /// Replaces the users document by `bytes`, as one revision. The guards apply.
+    pub async fn import(&self, actor: &Actor, bytes: &[u8]) -> Result<wire::Outcome> {
+        self.upkeep().import(actor, bytes).await
+    }
+
+    /// Writes everything, as it is at one moment, to a new SQLite file. The users file is in it as its latest revision.
+    pub async fn back_up(&self, path: &Path) -> Result<()> {
+        self.upkeep().back_up(path).await
     }
 
     /// Everything that the console works from.

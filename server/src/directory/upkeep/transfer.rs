@@ -7,23 +7,25 @@ use std::path::Path;
 use rolecall_model::wire::Outcome;
 use secrecy::ExposeSecret;
 
-use super::background::is_served;
-use super::commit::open_store;
-use super::reload::FOLLOWED_FILE;
-use super::{Actor, Directory, Error, Result};
+use super::Upkeep;
+use super::followed_file::{FOLLOWED_FILE, claim_file};
+use super::server_file::is_served;
 use crate::clock::Clock;
 use crate::config::{Config, Paths};
+use crate::directory::commit::{Keeper, open_store};
+use crate::directory::state::Actor;
+use crate::directory::{Error, Result};
 use crate::store::{Store, StoreError};
 use crate::users_file::{DiskError, Location};
 
-impl Directory {
+impl Upkeep<'_> {
     /// Replaces the users document by `bytes`, as one revision. The guards apply.
-    pub async fn import(&self, actor: &Actor, bytes: &[u8]) -> Result<Outcome> {
+    pub(crate) async fn import(&self, actor: &Actor, bytes: &[u8]) -> Result<Outcome> {
         self.keeper.save(actor, |edit| edit.draft.replace(bytes.into())).await
     }
 
     /// Writes everything, as it is at one moment, to a new SQLite file. The users file is in it as its latest revision.
-    pub async fn back_up(&self, path: &Path) -> Result<()> {
+    pub(crate) async fn back_up(&self, path: &Path) -> Result<()> {
         if path.exists() {
             return Err(Error::Exists(format!("{} exists already", path.display())));
         }
@@ -36,7 +38,7 @@ impl Directory {
         let backup = Store::single_file(&unfinished).await?;
         let mut target = backup.begin().await?;
         // Restoring sessions would bring back those that were ended since.
-        self.store.copy_into(&mut target, false).await?;
+        self.keeper.store.copy_into(&mut target, false).await?;
         target.commit().await?;
         backup.close().await;
         Ok(unfinished.persist_noclobber(path).map_err(|error| StoreError::at(path)(error.error))?)
@@ -112,8 +114,8 @@ pub async fn move_to_postgres(paths: &Paths, mut config: Config, force: bool) ->
         )));
     }
     check_stopped(paths)?;
-    let source = Directory::open(paths, config, Clock::default()).await?;
-    source.claim_file(false)?;
+    let source = Keeper::open(paths, &config, Clock::default()).await?;
+    claim_file(&source, false)?;
     source.reload().await?;
     let store = Store::postgres(url.expose_secret()).await?;
     let mut target = store.begin().await?;

@@ -4,9 +4,11 @@ use chrono::{Local, TimeZone};
 use rolecall_model::wire::{Millis, Status};
 use tokio::task::block_in_place;
 
-use super::change::{Difference, WorkingCopy};
-use super::{Actor, Directory, Result, Via};
+use super::Upkeep;
 use crate::config::CleanupConfig;
+use crate::directory::Result;
+use crate::directory::change::{Difference, WorkingCopy};
+use crate::directory::state::{Actor, Via};
 use crate::store::Account;
 
 /// Inactivity counts from the latest sign-in, or from when the account was last made active if that is later.
@@ -45,9 +47,9 @@ fn clean(copy: &mut WorkingCopy, config: &CleanupConfig) {
     }
 }
 
-impl Directory {
+impl Upkeep<'_> {
     fn is_cleanup_due(&self) -> bool {
-        let last = Local.timestamp_millis_opt(self.snapshot().state.cleaned).single();
+        let last = Local.timestamp_millis_opt(self.keeper.snapshot().state.cleaned).single();
         let next = self
             .config
             .cleanup
@@ -55,11 +57,11 @@ impl Directory {
             .as_ref()
             .zip(last)
             .and_then(|(schedule, last)| schedule.find_next_occurrence(&last, false).ok());
-        next.is_some_and(|next| next.timestamp_millis() <= self.clock.now())
+        next.is_some_and(|next| next.timestamp_millis() <= self.keeper.clock.now())
     }
 
     /// Runs the clean-up if its time has come since the last run by any replica. Returns whether it ran.
-    pub async fn clean_up_if_due(&self) -> Result<bool> {
+    pub(crate) async fn clean_up_if_due(&self) -> Result<bool> {
         if !self.is_cleanup_due() {
             return Ok(false);
         }

@@ -1,0 +1,25 @@
+//! Keeping an installation going: following the file and other processes, the clean-up, import and backup.
+//!
+//! No request waits for anything here.
+
+mod cleanup;
+mod followed_file;
+mod server_file;
+mod start;
+mod tasks;
+mod transfer;
+
+pub(super) use followed_file::claim_file;
+pub use transfer::{move_to_postgres, restore};
+
+use super::commit::Keeper;
+use super::credentials::Credentials;
+use crate::auth::Providers;
+use crate::config::Config;
+
+pub(super) struct Upkeep<'a> {
+    pub(super) keeper: &'a Keeper,
+    pub(super) config: &'a Config,
+    pub(super) providers: &'a Providers,
+    pub(super) credentials: Credentials<'a>,
+}

@@ -1,6 +1,7 @@
 //! The server's tests, in one binary so that it is linked once.
 #![cfg(test)]
 
+mod architecture;
 mod cli;
 mod config;
 mod crashes;

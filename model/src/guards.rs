@@ -1,6 +1,8 @@
 //! What a change may not do, judged on each user's state before and after it.
 
+use crate::access::Access;
 use crate::rights::{Right, Rights};
+use crate::tenants::Tenants;
 
 /// Who asks for a change.
 #[derive(Clone, Copy, Debug)]
@@ -89,6 +91,33 @@ pub fn check_effect(author: Author<'_>, effect: &Effect<'_>) -> Result<(), Viola
         Credential::NarrowedToken => is_beyond_list(&gained) || (*opens && is_beyond_list(after)),
     };
     if beyond { Err(Violation::BeyondToken((*login).into())) } else { Ok(()) }
+}
+
+/// A change that would give tenants which its author lacks.
+#[derive(Debug, thiserror::Error, PartialEq, Eq)]
+#[error("only an administrator may give tenants that they lack, as this change to {login:?} would: {tenants}")]
+#[non_exhaustive]
+pub struct BeyondTenants {
+    /// The user who would have them.
+    pub login: String,
+    /// The tenants.
+    pub tenants: Tenants,
+}
+
+/// Checks that someone with the access `author` may take one way in of a user from `before` to `after`.
+///
+/// A change that `opens` the account, as a new password does, gives all its tenants to whoever made the change.
+pub fn check_tenants(
+    author: &Access,
+    login: &str,
+    (before, after): (&Tenants, &Tenants),
+    opens: bool,
+) -> Result<(), BeyondTenants> {
+    let given = if opens { after.clone() } else { after.without(before) };
+    if author.rights.is_administrator() || author.tenants.covers(&given) {
+        return Ok(());
+    }
+    Err(BeyondTenants { login: login.into(), tenants: given.without(&author.tenants) })
 }
 
 /// Checks that a change does not remove, disable, demote or lock out the last administrator.

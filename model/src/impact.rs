@@ -1,5 +1,7 @@
 //! Who gains and who loses which rights.
 
+use std::hash::Hash;
+
 use foldhash::HashMap;
 
 use crate::catalog::Catalog;
@@ -90,19 +92,24 @@ impl<'a> Impact<'a> {
 
 impl<'a> FromIterator<(&'a str, Delta)> for Impact<'a> {
     fn from_iter<I: IntoIterator<Item = (&'a str, Delta)>>(deltas: I) -> Self {
-        let mut groups: Vec<(Delta, Vec<&str>)> = Vec::new();
-        let mut positions: HashMap<Delta, usize> = HashMap::default();
-        let mut position = 0;
-        for (login, delta) in deltas.into_iter().filter(|(_, delta)| !delta.is_empty()) {
-            // Neighbours often fare alike, and comparing is cheaper than hashing.
-            if groups.get(position).is_none_or(|(last, _)| *last != delta) {
-                position = *positions.entry(delta).or_insert_with_key(|delta| {
-                    groups.push((delta.clone(), Vec::new()));
-                    groups.len() - 1
-                });
-            }
-            groups[position].1.push(login);
-        }
-        Self { groups }
+        Self { groups: grouped(deltas.into_iter().filter(|(_, delta)| !delta.is_empty())) }
     }
+}
+
+/// Each distinct change with the logins that it happens to, in order of first appearance.
+pub(crate) fn grouped<'a, C: Clone + Eq + Hash>(changes: impl Iterator<Item = (&'a str, C)>) -> Vec<(C, Vec<&'a str>)> {
+    let mut groups: Vec<(C, Vec<&str>)> = Vec::new();
+    let mut positions: HashMap<C, usize> = HashMap::default();
+    let mut position = 0;
+    for (login, change) in changes {
+        // Neighbours often fare alike, and comparing is cheaper than hashing.
+        if groups.get(position).is_none_or(|(last, _)| *last != change) {
+            position = *positions.entry(change).or_insert_with_key(|change| {
+                groups.push((change.clone(), Vec::new()));
+                groups.len() - 1
+            });
+        }
+        groups[position].1.push(login);
+    }
+    groups
 }

@@ -16,6 +16,7 @@
 //! # Ok::<(), &str>(())
 //! ```
 
+mod access;
 mod catalog;
 mod completion;
 mod coverage;
@@ -24,6 +25,7 @@ mod explain;
 pub mod guards;
 mod impact;
 mod names;
+mod overview;
 mod policy;
 mod population;
 mod predefined;
@@ -35,6 +37,9 @@ mod suggest;
 mod tenants;
 pub mod wire;
 
+pub use access::{
+    Access, AccessChange, AccessImpact, Assignment, FileEntry, Profile, Reach, TokenTerms, WayChange, WayIn,
+};
 pub use catalog::{Catalog, InvalidObject};
 pub use completion::{Completion, Problem};
 pub use coverage::Coverage;
@@ -44,6 +49,7 @@ pub use names::{
     InvalidName, MAX_LOGIN_BYTES, fold_case, nearest, same_name, split_list, validate_login, validate_permission,
     validate_role_name,
 };
+pub use overview::Overview;
 pub use policy::{Policy, Standing};
 pub use population::Population;
 pub use predefined::{ADMINISTRATOR, NO_RIGHTS};

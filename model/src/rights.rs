@@ -183,6 +183,15 @@ impl Rights {
         }
     }
 
+    /// The rights that either set allows. Unlike [`Rights::add`], a cancelled set takes nothing from the other.
+    pub fn union(&self, other: &Self) -> Self {
+        let mut union = if self.is_empty() { Self::default() } else { self.clone() };
+        if !other.is_empty() {
+            union.add(other);
+        }
+        union
+    }
+
     /// The rights that both sets allow.
     pub fn intersection(&self, other: &Self) -> Self {
         if self.is_empty() || other.is_empty() {

@@ -7,6 +7,7 @@ use foldhash::HashSet;
 
 use super::Info;
 use crate::fold_case;
+use crate::impact::grouped;
 
 /// A password or a hash on its way to the server. It never shows in debug output.
 #[derive(Clone, PartialEq, Eq, serde::Serialize, serde::Deserialize)]
@@ -183,15 +184,6 @@ impl ListEdit {
 impl ImpactReport {
     /// Each distinct change with the logins that it happens to.
     pub fn groups(&self) -> Vec<(&RightsChange, Vec<&str>)> {
-        let mut groups: Vec<(&RightsChange, Vec<&str>)> = Vec::new();
-        let mut positions = foldhash::HashMap::default();
-        for (login, change) in &self.users {
-            let position = *positions.entry(change).or_insert_with(|| {
-                groups.push((change, Vec::new()));
-                groups.len() - 1
-            });
-            groups[position].1.push(login);
-        }
-        groups
+        grouped(self.users.iter().map(|(login, change)| (login.as_str(), change)))
     }
 }

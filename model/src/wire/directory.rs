@@ -2,7 +2,7 @@
 
 use super::Millis;
 use crate::routes::RouteRule;
-use crate::{Catalog, InvalidObject, Rights, RoleDefinition, Roles, Severity, Tenants};
+use crate::{Catalog, InvalidObject, Rights, RoleDefinition, Roles, Severity};
 
 /// The free fields of a user.
 pub type Fields = serde_json::Map<String, serde_json::Value>;
@@ -244,35 +244,13 @@ impl Status {
     }
 }
 
-impl Provided {
-    /// The list in force for a user whose file entry lists `file`.
-    ///
-    /// A provider assigns roles only: a name that is a right, or unknown, is left out.
-    pub fn list<'a>(
-        provided: Option<&'a Self>,
-        roles: &Roles,
-        file: impl IntoIterator<Item = &'a str>,
-    ) -> impl Iterator<Item = &'a str> {
-        let keeps_file = !provided.is_some_and(|provided| provided.roles_override);
-        let assigned = provided.into_iter().flat_map(|provided| &provided.roles).map(String::as_str);
-        file.into_iter().filter(move |_| keeps_file).chain(assigned.filter(|name| roles.role_name(name).is_some()))
-    }
-
-    /// The tenants in force for a user who has `file` without the provider.
-    pub fn tenants(provided: Option<&Self>, file: Tenants) -> Tenants {
-        let Some(provided) = provided else { return file };
-        let own = if provided.tenants_override { Vec::new() } else { file.items() };
-        Tenants::from_items(own.into_iter().chain(provided.tenants.iter().map(String::as_str)))
-    }
-}
-
 impl User {
     /// The list that would be in force, with the provider's roles, if the file listed `permissions`.
     pub fn list_with<'a>(&'a self, roles: &Roles, permissions: &'a [String]) -> impl Iterator<Item = &'a str> {
         Provided::list(self.provided.as_ref(), roles, permissions.iter().map(String::as_str))
     }
 
-    /// The user's rights under `roles`.
+    /// The user's rights under `roles`, through their own provider. [`Overview`](crate::Overview) knows every way in.
     pub fn rights(&self, roles: &Roles) -> Rights {
         roles.resolve(self.list_with(roles, &self.permissions))
     }

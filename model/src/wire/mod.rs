@@ -14,13 +14,17 @@ mod account;
 mod change;
 mod directory;
 mod filter;
+mod impact;
 mod records;
+mod ways;
 
 pub use account::*;
 pub use change::*;
 pub use directory::*;
 pub use filter::*;
+pub use impact::*;
 pub use records::*;
+pub use ways::*;
 
 /// Milliseconds since the Unix epoch.
 pub type Millis = i64;

@@ -1,0 +1,84 @@
+//! Ways in: what a client needs besides the directory to work out access, and who holds a right through which.
+
+use std::collections::BTreeMap;
+
+use super::{Millis, Status};
+use crate::access::{Assignment, TokenTerms};
+
+wire! {
+    /// What access follows from that the users of the directory do not show.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub struct WaysIn {
+        /// By login, for the users who have any.
+        pub users: BTreeMap<String, UserWays>,
+        /// The login of the root admin, if there is one.
+        pub root_admin: Option<String>,
+        /// The administrators whose account goes to whoever an external provider first signs in under their login.
+        pub unclaimed_administrators: Vec<String>,
+        /// The owners of suspended tokens who are back in the file, each with the names of those tokens.
+        pub suspended_tokens: BTreeMap<String, Vec<String>>,
+    }
+
+    /// What one user's access follows from besides their entry.
+    #[derive(Default)]
+    #[non_exhaustive]
+    pub struct UserWays {
+        /// What their provider last said, mapped by the properties.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub assignment: Option<Assignment>,
+        /// Their tokens, less those that are suspended or that the properties forbid.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub tokens: Vec<TokenLimits>,
+    }
+
+    /// What limits a token.
+    #[non_exhaustive]
+    pub struct TokenLimits {
+        /// Its name.
+        pub name: String,
+        /// The provider that had signed its owner in when it was made.
+        pub made_through: String,
+        /// The list that narrows it.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub permissions: Option<Vec<String>>,
+        /// When it stops working.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub expires: Option<Millis>,
+    }
+
+    /// A right that a user holds, why, and through which ways in.
+    #[non_exhaustive]
+    pub struct Holding {
+        /// The user, or the root admin.
+        pub login: String,
+        /// The right.
+        pub right: String,
+        /// The roles that lead from the user's list to the permission that grants it.
+        pub chain: Vec<String>,
+        /// A disabled user holds the right but cannot use it.
+        pub status: Status,
+        /// The ways in that have it, unless all do: `file password`, the id of a provider, `token` and a name, or
+        /// `root admin`.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub ways: Vec<String>,
+    }
+}
+
+impl TokenLimits {
+    /// The same, as access is worked out from it.
+    pub fn terms(&self) -> TokenTerms<'_> {
+        TokenTerms::new(&self.name, &self.made_through, self.permissions.as_deref(), self.expires)
+    }
+}
+
+impl From<&TokenTerms<'_>> for TokenLimits {
+    fn from(terms: &TokenTerms<'_>) -> Self {
+        Self {
+            name: terms.name.into(),
+            made_through: terms.made_through.into(),
+            permissions: terms.permissions.as_ref().map(|list| list.iter().map(|&item| item.to_owned()).collect()),
+            expires: terms.expires,
+        }
+    }
+}

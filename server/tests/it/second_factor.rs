@@ -5,22 +5,10 @@ use serde_json::json;
 
 use crate::support::*;
 
-fn code(site: &Site, secret: &str) -> String {
-    let totp =
-        totp_rs::Builder::new().with_secret(totp_rs::Secret::try_from_base32(secret).unwrap()).build_noncompliant();
-    totp.generate(site.clock.now() as u64 / 1000).to_string()
-}
-
-async fn give(site: &Site, who: &Who, code: &str) -> Answer {
-    site.form(who, "/secure/otp/verify", &[("code", code)]).await
-}
-
 /// The secret, the session, and the recovery codes.
 async fn enrol(site: &Site, login: &str) -> (String, Who, Vec<String>) {
     let session = site.sign_in(login).await;
-    let generated = site.call(&session, "POST", "/secure/api/otp/generate", json!({})).await.json();
-    let secret = generated["data"]["secret"]["value"].as_str().unwrap().to_owned();
-    let answer = give(site, &session, &code(site, &secret)).await.expect(200);
+    let (secret, answer) = site.enrol(&session).await;
     assert_eq!(site.check(&session, "node_read").await, 401);
     (secret, answer.session(), serde_json::from_value(answer.json()["data"]["recoveryCodes"].take()).unwrap())
 }
@@ -36,16 +24,16 @@ async fn a_code_and_a_recovery_code_each_work_once() {
     );
 
     site.clock.advance(30 * SECOND);
-    for code in [code(&site, &secret), recovery[0].to_uppercase()] {
+    for code in [site.code(&secret), recovery[0].to_uppercase()] {
         let (first, second) = (site.sign_in("bob").await, site.sign_in("bob").await);
         assert_eq!(site.check(&first, "node_read").await, 401);
-        assert_eq!(site.check(&give(&site, &first, &code).await.session(), "node_read").await, 204);
-        give(&site, &second, &code).await.refused(403, "already used");
+        assert_eq!(site.check(&site.give_code(&first, &code).await.session(), "node_read").await, 204);
+        site.give_code(&second, &code).await.refused(403, "already used");
     }
     site.call(&site.sign_in("bob").await, "POST", "/secure/api/otp/generate", json!({})).await.expect(409);
-    let stale = code(&site, &secret);
+    let stale = site.code(&secret);
     site.clock.advance(90 * SECOND);
-    give(&site, &site.sign_in("bob").await, &stale).await.expect(403);
+    site.give_code(&site.sign_in("bob").await, &stale).await.expect(403);
 }
 
 #[tokio::test(flavor = "multi_thread")]
@@ -54,9 +42,9 @@ async fn guessing_codes_is_throttled_across_sessions() {
     let (secret, ..) = enrol(&site, "bob").await;
     for _ in 0..12 {
         site.clock.advance(600 * SECOND);
-        give(&site, &site.sign_in("bob").await, "guess").await.expect(403);
+        site.give_code(&site.sign_in("bob").await, "guess").await.expect(403);
     }
-    give(&site, &site.sign_in("bob").await, &code(&site, &secret)).await.expect(429);
+    site.give_code(&site.sign_in("bob").await, &site.code(&secret)).await.expect(429);
 }
 
 #[tokio::test(flavor = "multi_thread")]

@@ -1,8 +1,10 @@
 //! Installations for tests: in this process with a clock that can be moved, or as the real binary.
 
+pub mod asking;
 pub mod exercise;
 pub mod postgres;
 pub mod process;
+pub mod provider;
 pub mod slapd;
 
 use std::fs;

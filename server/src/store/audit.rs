@@ -21,8 +21,12 @@ pub struct AuditFilter {
     pub text: String,
 }
 
-/// Runs under the write lock, so the next id is free.
-pub(super) async fn append(connection: &mut AnyConnection, entries: &[AuditEntry]) -> Result<(), StoreError> {
+/// Runs under the write lock, so the next id is free. With `is_unlogged`, the entries are left for a server to log.
+pub(super) async fn append(
+    connection: &mut AnyConnection,
+    entries: &[AuditEntry],
+    is_unlogged: bool,
+) -> Result<(), StoreError> {
     if entries.is_empty() {
         return Ok(());
     }
@@ -36,7 +40,20 @@ pub(super) async fn append(connection: &mut AnyConnection, entries: &[AuditEntry
         row.push(json(&entry.rights)?);
         rows.push(row);
     }
-    insert(connection, "audit", "", rows).await
+    insert(connection, "audit", "", rows).await?;
+    if is_unlogged {
+        let query = sqlx::query("INSERT INTO unlogged SELECT id FROM audit WHERE id > $1").bind(last.unwrap_or(0));
+        query.execute(connection).await?;
+    }
+    Ok(())
+}
+
+/// The columns of the table, in order.
+type Row = (i64, i64, String, String, String, String, String, String, String);
+
+fn entry((id, at, actor, via, address, action, subject, detail, rights): Row) -> Result<AuditEntry, StoreError> {
+    let rights = serde_json::from_str(&rights).map_err(|_| StoreError::Damaged("audit entry"))?;
+    Ok(AuditEntry { id, at, actor, via, address, action, subject, detail, rights })
 }
 
 impl Store {
@@ -49,12 +66,17 @@ impl Store {
         let literal = |text: &str| storable(text).replace('!', "!!").replace('%', "!%").replace('_', "!_");
         let query = sqlx::query_as(SQL).bind(filter.before).bind(storable(&filter.login));
         let query = query.bind(format!("{}%", literal(&filter.action))).bind(format!("%{}%", literal(&filter.text)));
-        let rows: Vec<(_, _, _, _, _, _, _, _, String)> = query.bind(filter.limit).fetch_all(&self.pool).await?;
-        let mut entries = Vec::with_capacity(rows.len());
-        for (id, at, actor, via, address, action, subject, detail, rights) in rows {
-            let rights = serde_json::from_str(&rights).map_err(|_| StoreError::Damaged("audit entry"))?;
-            entries.push(AuditEntry { id, at, actor, via, address, action, subject, detail, rights });
-        }
-        Ok(entries)
+        query.bind(filter.limit).fetch_all(&self.pool).await?.into_iter().map(entry).collect()
+    }
+
+    /// The oldest entries that no server has logged. Each is given to one caller only, on whichever replica.
+    pub(crate) async fn take_unlogged(&self) -> Result<Vec<AuditEntry>, StoreError> {
+        const WAITING: &str = "SELECT audit.* FROM unlogged JOIN audit ON audit.id = unlogged.id ORDER BY 1 LIMIT 1000";
+        let mut rows: Vec<Row> = sqlx::query_as(WAITING).fetch_all(&self.pool).await?;
+        let Some(last) = rows.last() else { return Ok(Vec::new()) };
+        let take = sqlx::query_scalar("DELETE FROM unlogged WHERE id <= $1 RETURNING id").bind(last.0);
+        let taken: Vec<i64> = take.fetch_all(&self.pool).await?;
+        rows.retain(|row| taken.contains(&row.0));
+        rows.into_iter().map(entry).collect()
     }
 }

@@ -7,7 +7,7 @@ use super::rows::{Cell, insert};
 use super::transaction::state;
 use super::{State, Store, StoreError, Transaction};
 
-const TABLES: [&str; 5] = ["accounts", "tokens", "revisions", "audit", "sessions"];
+const TABLES: [&str; 6] = ["accounts", "tokens", "revisions", "audit", "unlogged", "sessions"];
 
 fn cells(row: &AnyRow) -> Result<Vec<Cell>, sqlx::Error> {
     (0..row.len())
@@ -35,6 +35,8 @@ impl Store {
                 insert(&mut target.sql, table, "", rows.iter().map(cells).collect::<Result<_, _>>()?).await?;
             }
         }
+        // Failures and set-up links belong to the installation that is replaced.
+        target.forget_counters("").await?;
         // A new epoch makes every running replica read everything again.
         let version = copied.version.max(target.state().version) + 1;
         let state = State { version, epoch: version, roles_version: version, ..copied };

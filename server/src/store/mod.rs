@@ -4,6 +4,7 @@ mod audit;
 mod copy;
 mod counters;
 mod delta;
+mod details;
 mod records;
 mod revisions;
 mod rows;
@@ -24,6 +25,7 @@ use sqlx::{AnyPool, SqlStr};
 pub use audit::AuditFilter;
 pub use counters::Counter;
 pub use delta::Delta;
+pub(crate) use details::{AccountDetails, Details, Extras, Said, Statement, TokenDetails};
 pub use records::{Account, Digest, Record, Session, Stored, Token, Totp};
 pub use revisions::{NewRevision, Rename};
 pub use transaction::{Batch, Changes, State, Transaction};
@@ -32,7 +34,10 @@ const DATABASE_FILE: &str = "rolecall.db";
 const CHANNEL: &str = "rolecall";
 
 /// In order. A released migration is never edited: sqlx compares its checksum.
-const MIGRATIONS: &[(&str, &str)] = &[("initial", include_str!("../../migrations/0001_initial.sql"))];
+const MIGRATIONS: &[(&str, &str)] = &[
+    ("initial", include_str!("../../migrations/0001_initial.sql")),
+    ("details", include_str!("../../migrations/0002_details.sql")),
+];
 
 /// A failure of the database.
 #[derive(Debug, thiserror::Error)]

@@ -1,5 +1,6 @@
 //! Accounts, sessions and tokens, as they are stored. A field added later needs a serde default.
 
+use std::collections::BTreeMap;
 use std::fmt;
 
 use rolecall_model::wire::{Info, Millis, Provided, Secret, Status, StatusChange};
@@ -9,7 +10,7 @@ use sha2::{Digest as _, Sha256};
 use sqlx::{AnyConnection, AssertSqlSafe};
 
 use super::StoreError;
-use super::rows::{insert, json};
+use super::rows::{insert, json, json_or_empty};
 
 /// A SHA-256: all that is stored of a random secret, and the fingerprint of a file.
 #[derive(Clone, Copy, Debug, PartialEq, Eq, Hash, Serialize, Deserialize)]
@@ -196,25 +197,34 @@ pub struct Stored<R> {
     pub used: Millis,
 }
 
-/// The records changed after version `since`, or without it all that have not ended.
-pub(super) async fn load<R: Record>(
+/// The records changed after version `since`, or without it all that have not ended. Their details go to `details`.
+pub(super) async fn load<R: Record, D: DeserializeOwned>(
     connection: &mut AnyConnection,
     since: Option<i64>,
+    details: &mut BTreeMap<String, D>,
 ) -> Result<Vec<Stored<R>>, StoreError> {
     let condition = if since.is_some() { "changed > $1" } else { "ended = $1" };
-    let sql = AssertSqlSafe(format!("SELECT record, used FROM {} WHERE {condition}", R::TABLE));
-    let rows: Vec<(String, i64)> = sqlx::query_as(sql).bind(since.unwrap_or(0)).fetch_all(connection).await?;
-    let stored = |(record, used): (String, i64)| serde_json::from_str(&record).map(|record| Stored { record, used });
-    rows.into_iter().map(stored).collect::<Result<_, _>>().map_err(|_| StoreError::Damaged("record"))
+    let sql = AssertSqlSafe(format!("SELECT record, used, details FROM {} WHERE {condition}", R::TABLE));
+    let rows: Vec<(String, i64, String)> = sqlx::query_as(sql).bind(since.unwrap_or(0)).fetch_all(connection).await?;
+    let read = |(record, used, more): (String, i64, String)| -> serde_json::Result<Stored<R>> {
+        let record: R = serde_json::from_str(&record)?;
+        if !more.is_empty() {
+            details.insert(record.key(), serde_json::from_str(&more)?);
+        }
+        Ok(Stored { record, used })
+    };
+    rows.into_iter().map(read).collect::<Result<_, _>>().map_err(|_| StoreError::Damaged("record"))
 }
 
-pub(super) async fn save<R: Record>(
+pub(super) async fn save<R: Record, D: Serialize>(
     connection: &mut AnyConnection,
     records: &[Stored<R>],
+    details: &BTreeMap<String, D>,
     version: i64,
 ) -> Result<(), StoreError> {
     const REPLACE: &str = "ON CONFLICT (id) DO UPDATE SET \
-        changed = excluded.changed, used = excluded.used, ended = excluded.ended, record = excluded.record";
+        changed = excluded.changed, used = excluded.used, ended = excluded.ended, record = excluded.record, \
+        details = excluded.details";
     let row = |Stored { record, used }: &Stored<R>| {
         let ended = record.ended().unwrap_or(0);
         Ok(vec![
@@ -224,6 +234,7 @@ pub(super) async fn save<R: Record>(
             (*used).into(),
             ended.into(),
             json(record)?,
+            json_or_empty(details.get(&record.key()))?,
         ])
     };
     let rows = records.iter().map(row).collect::<Result<_, StoreError>>()?;

@@ -1,10 +1,11 @@
 //! The history of the users file.
 
-use rolecall_model::wire::{Millis, Revision};
+use rolecall_model::wire::{DetailedImpact, Millis, Revision};
 use serde::{Deserialize, Serialize};
 use sqlx::AnyConnection;
 
-use super::rows::{Cell, insert, json};
+use super::details::StoredImpact;
+use super::rows::{Cell, insert, json, json_or_empty};
 use super::{Delta, Digest, Store, StoreError};
 
 /// A change of name, which a comparison of two files would take for a deletion and a creation.
@@ -33,6 +34,7 @@ pub(super) async fn append(
     connection: &mut AnyConnection,
     number: i64,
     revision: &NewRevision,
+    impact: Option<&StoredImpact>,
     kept: i64,
 ) -> Result<(), StoreError> {
     let Revision { at, author, via, summary, affected, .. } = &revision.description;
@@ -46,6 +48,7 @@ pub(super) async fn append(
         json(&revision.renames)?,
         Cell::Text(revision.digest.to_string()),
         json(&revision.delta)?,
+        json_or_empty(impact)?,
     ];
     insert(connection, "revisions", "", vec![row]).await?;
 
@@ -90,6 +93,14 @@ impl Store {
     /// The users file as it was at a revision, if that is still kept.
     pub async fn revision_content(&self, number: i64) -> Result<Option<Vec<u8>>, StoreError> {
         content(&mut *self.pool.acquire().await?, number).await
+    }
+
+    /// Whose access a revision changed. `None` if it was made before that was stored, or is no longer kept.
+    pub(crate) async fn revision_impact(&self, number: i64) -> Result<Option<DetailedImpact>, StoreError> {
+        let query = sqlx::query_scalar("SELECT impact FROM revisions WHERE id = $1 AND impact <> ''").bind(number);
+        let stored: Option<String> = query.fetch_optional(&self.pool).await?;
+        let read = |json: String| serde_json::from_str::<StoredImpact>(&json).map(DetailedImpact::from);
+        stored.map(read).transpose().map_err(|_| StoreError::Damaged("revision"))
     }
 
     /// The time and the renames of a revision and of each later one, oldest first.

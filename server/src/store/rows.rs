@@ -31,6 +31,10 @@ pub(super) fn json(value: &impl serde::Serialize) -> Result<Cell, StoreError> {
     serde_json::to_string(value).map(Cell::Text).map_err(|_| StoreError::Damaged("record"))
 }
 
+pub(super) fn json_or_empty(value: Option<&impl serde::Serialize>) -> Result<Cell, StoreError> {
+    value.map_or(Ok(Cell::Text(String::new())), json)
+}
+
 /// Inserts `rows`, each with every column of `table`. `table` and `on_conflict` are SQL of ours, never input.
 pub(super) async fn insert(
     connection: &mut AnyConnection,

@@ -1,9 +1,12 @@
 //! Writing under the database's lock, and catching up with what others wrote.
 
+use std::collections::BTreeMap;
+
 use rolecall_model::wire::{AuditEntry, Millis};
 use serde::{Deserialize, Serialize};
 use sqlx::{Any, AnyConnection};
 
+use super::details::{Details, Extras};
 use super::records::{self, Account, Session, Stored, Token};
 use super::revisions::{self, NewRevision};
 use super::{CHANNEL, Store, StoreError, audit};
@@ -21,6 +24,20 @@ pub struct State {
     pub roles_version: i64,
     /// When the clean-up last ran.
     pub cleaned: Millis,
+}
+
+impl State {
+    /// The state once `batch` is stored.
+    pub(crate) fn after(self, batch: &Batch) -> Self {
+        let version = self.version + 1;
+        Self {
+            version,
+            epoch: if batch.purged.is_empty() && batch.cleaned.is_none() { self.epoch } else { version },
+            revision: self.revision + i64::from(batch.revision.is_some()),
+            roles_version: if batch.roles_changed { version } else { self.roles_version },
+            cleaned: batch.cleaned.unwrap_or(self.cleaned),
+        }
+    }
 }
 
 /// Everything that one write stores.
@@ -79,7 +96,7 @@ async fn changes(
     connection: &mut AnyConnection,
     state: State,
     known: Option<State>,
-) -> Result<Option<Changes>, StoreError> {
+) -> Result<Option<(Changes, Details)>, StoreError> {
     if known == Some(state) {
         return Ok(None);
     }
@@ -87,14 +104,16 @@ async fn changes(
     let known = known.filter(|known| known.epoch == state.epoch && known.version < state.version);
     let since = known.map(|known| known.version);
     let has_document = state.revision > 0 && known.is_none_or(|known| known.revision != state.revision);
-    Ok(Some(Changes {
+    let mut details = Details::default();
+    let changes = Changes {
         state,
         complete: known.is_none(),
-        accounts: records::load(connection, since).await?,
-        sessions: records::load(connection, since).await?,
-        tokens: records::load(connection, since).await?,
+        accounts: records::load(connection, since, &mut details.accounts).await?,
+        sessions: records::load::<_, ()>(connection, since, &mut BTreeMap::new()).await?,
+        tokens: records::load(connection, since, &mut details.tokens).await?,
         document: if has_document { revisions::content(connection, state.revision).await? } else { None },
-    }))
+    };
+    Ok(Some((changes, details)))
 }
 
 impl Store {
@@ -111,6 +130,13 @@ impl Store {
 
     /// What has changed for a reader who is at `known`, or who has nothing yet.
     pub async fn changes(&self, known: Option<State>) -> Result<Option<Changes>, StoreError> {
+        Ok(self.detailed_changes(known).await?.map(|(changes, _)| changes))
+    }
+
+    pub(crate) async fn detailed_changes(
+        &self,
+        known: Option<State>,
+    ) -> Result<Option<(Changes, Details)>, StoreError> {
         let mut sql = self.begin_reading().await?;
         let state = state(&mut sql).await?;
         let changes = changes(&mut sql, state, known).await?;
@@ -135,29 +161,38 @@ impl Transaction {
 
     /// As [`Store::changes`], up to the moment at which the lock was taken.
     pub async fn changes(&mut self, known: State) -> Result<Option<Changes>, StoreError> {
+        Ok(self.detailed_changes(known).await?.map(|(changes, _)| changes))
+    }
+
+    pub(crate) async fn detailed_changes(&mut self, known: State) -> Result<Option<(Changes, Details)>, StoreError> {
         changes(&mut self.sql, self.state, Some(known)).await
     }
 
     /// Stores `batch`, keeping about the last `revisions_kept` revisions. Returns the state once committed.
     pub async fn write(&mut self, batch: &Batch, revisions_kept: i64) -> Result<State, StoreError> {
-        let before = self.state;
-        let version = before.version + 1;
-        let state = State {
-            version,
-            epoch: if batch.purged.is_empty() && batch.cleaned.is_none() { before.epoch } else { version },
-            revision: before.revision + i64::from(batch.revision.is_some()),
-            roles_version: if batch.roles_changed { version } else { before.roles_version },
-            cleaned: batch.cleaned.unwrap_or(before.cleaned),
-        };
+        self.write_with(batch, &Extras::default(), revisions_kept).await
+    }
+
+    pub(crate) async fn write_with(
+        &mut self,
+        batch: &Batch,
+        extras: &Extras,
+        revisions_kept: i64,
+    ) -> Result<State, StoreError> {
+        let (before, state) = (self.state, self.state.after(batch));
+        let version = state.version;
+        for prefix in &extras.forgotten_counters {
+            self.forget_counters(prefix).await?;
+        }
         for login in &batch.purged {
             sqlx::query("DELETE FROM accounts WHERE id = $1").bind(login).execute(&mut *self.sql).await?;
         }
-        records::save(&mut self.sql, &batch.accounts, version).await?;
-        records::save(&mut self.sql, &batch.sessions, version).await?;
-        records::save(&mut self.sql, &batch.tokens, version).await?;
-        audit::append(&mut self.sql, &batch.audit).await?;
+        records::save(&mut self.sql, &batch.accounts, &extras.details.accounts, version).await?;
+        records::save::<_, ()>(&mut self.sql, &batch.sessions, &BTreeMap::new(), version).await?;
+        records::save(&mut self.sql, &batch.tokens, &extras.details.tokens, version).await?;
+        audit::append(&mut self.sql, &batch.audit, extras.is_unlogged).await?;
         if let Some(revision) = &batch.revision {
-            revisions::append(&mut self.sql, state.revision, revision, revisions_kept).await?;
+            revisions::append(&mut self.sql, state.revision, revision, extras.impact.as_ref(), revisions_kept).await?;
         }
         if (State { version, ..before }) != state {
             self.set_state(state).await?;
@@ -185,6 +220,7 @@ impl Transaction {
             .execute(&mut *self.sql)
             .await?;
         sqlx::query("DELETE FROM audit WHERE at < $1").bind(audit).execute(&mut *self.sql).await?;
+        sqlx::query("DELETE FROM unlogged WHERE id NOT IN (SELECT id FROM audit)").execute(&mut *self.sql).await?;
         Ok(())
     }
 

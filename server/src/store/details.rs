@@ -1,0 +1,119 @@
+//! What is stored beside the public records. A field added later needs a serde default.
+
+use std::collections::BTreeMap;
+
+use rolecall_model::Assignment;
+use rolecall_model::wire::{DetailedImpact, Fields, Provided, UserImpact};
+use serde::{Deserialize, Serialize};
+
+use super::records::{Digest, Totp};
+
+/// What a provider said of someone at their latest sign-in, as it said it.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Statement {
+    pub(crate) provider: String,
+    /// The login that it signed them in as.
+    pub(crate) login: String,
+    pub(crate) said: Said,
+}
+
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) enum Said {
+    /// The DNs of their groups.
+    Groups(Vec<String>),
+    /// The claims that roles and tenants are read from, under their names in the properties.
+    Claims(Fields),
+    /// All that format 1 kept: the result of the mapping of that day, if there was one.
+    Mapped(Option<Provided>),
+}
+
+/// What a deleted account had, in case its entry comes back.
+#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+pub(crate) struct Departure {
+    /// False if the entry just dropped out of the file.
+    pub(crate) is_deliberate: bool,
+    /// The digests of the entry's password value, and of other hashes of that password. Empty if it had none.
+    pub(crate) passwords: Vec<Digest>,
+    pub(crate) was_disabled: bool,
+    pub(crate) totp: Option<Totp>,
+    pub(crate) familiar: Vec<String>,
+    /// The login that the user went on under.
+    pub(crate) renamed_to: Option<String>,
+}
+
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct AccountDetails {
+    /// What the account's own provider last said.
+    pub(crate) statement: Option<Box<Statement>>,
+    /// What that was last mapped to. It grants nothing: a start compares it with the mapping of the day.
+    pub(crate) last_mapped: Option<Box<Assignment>>,
+    /// What a provider said under this login before the account changed hands, and so may say again.
+    pub(crate) earlier: Option<Box<Statement>>,
+    /// The digests of hashes that are known to be of one password: a legacy hash, then those that replaced it.
+    pub(crate) same_password: Vec<Digest>,
+    pub(crate) departure: Option<Box<Departure>>,
+}
+
+#[derive(Clone, Copy, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct TokenDetails {
+    /// The token that made it.
+    pub(crate) parent: Option<Digest>,
+    /// Set when its owner drops out of the file, until an administrator restores it.
+    pub(crate) is_suspended: bool,
+}
+
+/// The details of some records, each under the key of its record. One that is absent is the default.
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Details {
+    pub(crate) accounts: BTreeMap<String, AccountDetails>,
+    pub(crate) tokens: BTreeMap<String, TokenDetails>,
+}
+
+/// An impact with each distinct change written once.
+#[derive(Debug, Serialize, Deserialize)]
+pub(crate) struct StoredImpact {
+    groups: Vec<(UserImpact, Vec<String>)>,
+    new_administrators: Vec<String>,
+    left_with_nothing: Vec<String>,
+}
+
+impl From<&DetailedImpact> for StoredImpact {
+    fn from(impact: &DetailedImpact) -> Self {
+        let owned = |(change, logins): (&UserImpact, Vec<&str>)| {
+            (change.clone(), logins.into_iter().map(String::from).collect())
+        };
+        Self {
+            groups: impact.groups().into_iter().map(owned).collect(),
+            new_administrators: impact.new_administrators.clone(),
+            left_with_nothing: impact.left_with_nothing.clone(),
+        }
+    }
+}
+
+impl From<StoredImpact> for DetailedImpact {
+    fn from(stored: StoredImpact) -> Self {
+        let mut impact = Self::default();
+        for (change, logins) in stored.groups {
+            impact.users.extend(logins.into_iter().map(|login| (login, change.clone())));
+        }
+        impact.new_administrators = stored.new_administrators;
+        impact.left_with_nothing = stored.left_with_nothing;
+        impact
+    }
+}
+
+/// What one write stores besides its [`Batch`](super::Batch).
+#[derive(Debug, Default, Serialize, Deserialize)]
+#[serde(default)]
+pub(crate) struct Extras {
+    pub(crate) details: Details,
+    /// That of the batch's revision.
+    pub(crate) impact: Option<StoredImpact>,
+    /// The prefixes of the counters to drop.
+    pub(crate) forgotten_counters: Vec<String>,
+    /// Whether the audit entries are left for a server to log.
+    pub(crate) is_unlogged: bool,
+}

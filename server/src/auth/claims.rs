@@ -1,7 +1,6 @@
-//! From a provider's claims to a login, roles and tenants.
+//! Reading a provider's claims, in every shape that providers give them.
 
-use rolecall_model::wire::{Fields, Info, Provided};
-use rolecall_model::{Roles, Tenants};
+use rolecall_model::wire::{Fields, Info};
 use serde_json::Value;
 
 use super::{Identity, ProviderError};
@@ -23,7 +22,7 @@ fn text(value: &Value) -> Option<String> {
 }
 
 /// The names in a claim of any shape. `is_known` tells whether a name means something exactly as it is written.
-fn names(value: &Value, is_known: &dyn Fn(&str) -> bool) -> Vec<String> {
+pub(super) fn names(value: &Value, is_known: &dyn Fn(&str) -> bool) -> Vec<String> {
     let label = |object: &Fields| {
         ["name", "displayName", "display", "value", "id"].iter().find_map(|key| text(object.get(*key)?))
     };
@@ -57,35 +56,31 @@ fn split(list: &str, is_known: &dyn Fn(&str) -> bool) -> Vec<String> {
     }
 }
 
+/// The text of a claim that is words with spaces, and no list by any other sign.
+pub(super) fn phrase(value: &Value) -> Option<&str> {
+    let text = value.as_str()?.trim();
+    Some(text).filter(|text| text.contains(char::is_whitespace) && !text.contains([',', '=']) && !text.starts_with('['))
+}
+
 fn missing(claims: &Fields, name: &str) -> String {
     let sent: Vec<&str> = claims.keys().map(String::as_str).collect();
     format!("the claim {name:?} is missing; the provider sent {}", sent.join(", "))
 }
 
-/// Our names for the values of a mapped claim, or `Err` if it is missing. `ours` gives the canonical form of a name.
-fn mapped(
-    claims: &Fields,
-    mapping: &ClaimMapping,
-    ours: &dyn Fn(&str) -> Option<String>,
-) -> Result<Vec<String>, String> {
-    let value = find(claims, &mapping.claim).ok_or_else(|| missing(claims, &mapping.claim))?;
-    let is_known =
-        |name: &str| mapping.names.contains_key(name) || ours(name).is_some_and(|canonical| canonical == name);
-    let mut result = Vec::new();
-    for name in names(value, &is_known) {
-        match mapping.names.get(&name) {
-            Some(targets) => result.extend(targets.iter().filter_map(|target| ours(target))),
-            None if mapping.restricted => {}
-            None => result.extend(ours(&name)),
+/// The claims that roles and tenants are read from, and a warning if some are missing.
+fn in_use(registration: &Registration, claims: &Fields) -> (Fields, Option<String>) {
+    let (mut said, mut warnings) = (Fields::new(), Vec::new());
+    for ClaimMapping { claim, .. } in registration.roles.iter().chain(&registration.tenants) {
+        match find(claims, claim) {
+            Some(value) => _ = said.insert(claim.clone(), value.clone()),
+            None => warnings.push(missing(claims, claim)),
         }
     }
-    result.sort();
-    result.dedup();
-    Ok(result)
+    (said, (!warnings.is_empty()).then(|| warnings.join("; ").replace(char::is_control, " ")))
 }
 
-/// Who the verified `claims` describe.
-pub(super) fn identity(registration: &Registration, claims: &Fields, roles: &Roles) -> Result<Identity, ProviderError> {
+/// Who the verified `claims` describe, and those among them that roles and tenants are read from.
+pub(super) fn identity(registration: &Registration, claims: &Fields) -> Result<(Identity, Fields), ProviderError> {
     const STEP: &str = "read the claims";
     let claim = |name: &str| find(claims, name).and_then(text);
     let login_claim = &registration.login_claim;
@@ -100,69 +95,15 @@ pub(super) fn identity(registration: &Registration, claims: &Fields, roles: &Rol
         return Err(ProviderError::new(STEP, "the login is an email address that the provider has not verified"));
     }
 
-    let mut warnings = Vec::new();
-    let mut read = |mapping: &Option<ClaimMapping>, ours: &dyn Fn(&str) -> Option<String>| {
-        let Some(mapping) = mapping else { return (Vec::new(), false) };
-        (mapped(claims, mapping, ours).map_err(|warning| warnings.push(warning)).unwrap_or_default(), mapping.overrides)
-    };
-    let (roles, roles_override) = read(&registration.roles, &|name| roles.role_name(name).map(String::from));
-    let (tenants, tenants_override) =
-        read(&registration.tenants, &|item| Tenants::is_valid_item(item).then(|| item.into()));
-    let assigns = registration.roles.is_some() || registration.tenants.is_some();
-    Ok(Identity {
+    let (said, warning) = in_use(registration, claims);
+    let identity = Identity {
         provider: registration.provider_id(),
         subject: claim("sub").or_else(|| claim("id")).unwrap_or_else(|| login.clone()),
         logins: vec![login],
         info: Info { name: claim("name"), email: claim("email"), ..Info::default() },
-        provided: assigns.then_some(Provided { roles, roles_override, tenants, tenants_override }),
         provisions: registration.provisioning,
-        id_token: None,
-        warning: (!warnings.is_empty()).then(|| warnings.join("; ").replace(char::is_control, " ")),
-    })
-}
-
-#[cfg(test)]
-mod tests {
-    use rolecall_model::Catalog;
-    use serde_json::json;
-
-    use super::*;
-
-    fn roles_from(claim: &str, claims: Value) -> Result<Vec<String>, String> {
-        let names = [("Ops Team", "inventory"), ("cn=a,dc=b", "user"), ("7", "read_only")];
-        let names = names.map(|(theirs, ours)| (theirs.to_owned(), vec![ours.to_owned()])).into();
-        let mapping = ClaimMapping { claim: claim.into(), overrides: false, restricted: false, names };
-        let roles = Roles::new(Catalog::default(), vec![]);
-        mapped(claims.as_object().unwrap(), &mapping, &|name| roles.role_name(name).map(String::from))
-    }
-
-    #[test]
-    fn every_shape_of_claim_gives_the_same_roles() {
-        for value in [
-            json!(["user", "Ops Team", "node_read", "unknown"]),
-            json!("user, inventory"),
-            json!("user inventory"),
-            json!("[\"user\",\"inventory\"]"),
-            json!("[user, inventory]"),
-            json!({"user": {"1": "org"}, "inventory": true, "administrator": false}),
-            json!([{"name": "USER"}, {"value": "inventory"}]),
-        ] {
-            assert_eq!(roles_from("roles", json!({"roles": value})).unwrap(), ["inventory", "user"], "{value}");
-        }
-        assert_eq!(roles_from("a.b.roles", json!({"a": {"b": {"roles": [7]}}})).unwrap(), ["read_only"]);
-        assert_eq!(roles_from("https://x.test/r", json!({"https://x.test/r": "cn=a,dc=b"})).unwrap(), ["user"]);
-    }
-
-    #[test]
-    fn a_single_group_is_not_split_into_roles() {
-        for group in ["User Administrator", "not administrator", "cn=x,administrator"] {
-            assert_eq!(roles_from("g", json!({"g": group})).unwrap(), [""; 0], "{group}");
-        }
-    }
-
-    #[test]
-    fn a_missing_claim_is_named_with_those_that_came() {
-        let warning = roles_from("groups", json!({"roles": [], "sub": "1"})).unwrap_err();
-        assert_eq!(warning, "the claim \"groups\" is missing; the provider sent roles, sub");
-    }
+        warning,
+        ..Identity::default()
+    };
+    Ok((identity, said))
 }

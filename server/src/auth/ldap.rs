@@ -6,11 +6,12 @@ use std::time::Duration;
 use ldap3::{
     DerefAliases, LdapConnAsync, LdapConnSettings, Scope, SearchEntry, SearchOptions, SearchResult, ldap_escape,
 };
-use rolecall_model::wire::{Info, Provided};
+use rolecall_model::wire::Info;
 use secrecy::ExposeSecret;
 
-use super::{Identity, ProviderError, loose_form, tls};
+use super::{Identity, ProviderError, Vouched, mapping, tls};
 use crate::config::{ConfigError, GroupMapping, LDAP_PROVIDER, LdapConfig};
+use crate::store::Said;
 
 const SIZE_LIMIT_EXCEEDED: u32 = 4;
 const REFERRAL: u32 = 10;
@@ -29,6 +30,8 @@ pub struct Ldap {
 /// The person, or why the directory does not vouch for them.
 pub type Verdict = Result<Identity, &'static str>;
 
+type Answer = Result<Vouched, &'static str>;
+
 fn failed(step: &'static str) -> impl Fn(ldap3::LdapError) -> ProviderError {
     move |error| ProviderError::from_error(step, &error)
 }
@@ -40,16 +43,6 @@ fn values<'a>(entry: &'a SearchEntry, attribute: &str) -> &'a [String] {
 /// Puts escaped values in place of `{0}` and `{dn}`, in one pass so that a value cannot bring in a placeholder.
 fn fill(filter: &str, login: &str, dn: &str) -> String {
     filter.split("{0}").map(|part| part.replace("{dn}", &ldap_escape(dn))).collect::<Vec<_>>().join(&ldap_escape(login))
-}
-
-/// Compares two DNs as a directory does, ignoring case and the spaces around separators.
-fn same_dn(a: &str, b: &str) -> bool {
-    let parts = |dn: &str| {
-        dn.split_inclusive([',', '='])
-            .map(|part| loose_form(part).replace(" ,", ",").replace(" =", "="))
-            .collect::<Vec<_>>()
-    };
-    parts(a) == parts(b)
 }
 
 impl Ldap {
@@ -86,6 +79,11 @@ impl Ldap {
 
     /// Finds `login`, and checks `password` against the entry.
     pub async fn authenticate(&self, login: &str, password: &str) -> Result<Verdict, ProviderError> {
+        Ok(self.vouch(login, password).await?.map(|vouched| vouched.identity))
+    }
+
+    /// As [`Ldap::authenticate`], with what the directory said.
+    pub(crate) async fn vouch(&self, login: &str, password: &str) -> Result<Answer, ProviderError> {
         // A bind without a password is an anonymous bind, which directories accept.
         if password.trim().is_empty() || login.trim().is_empty() {
             return Ok(Err("the login or password is blank"));
@@ -95,14 +93,14 @@ impl Ldap {
 
     /// Finds `login` and its roles, and checks no password.
     pub async fn look_up(&self, login: &str) -> Result<Verdict, ProviderError> {
-        self.ask(login.into(), None).await
+        Ok(self.ask(login.into(), None).await?.map(|vouched| vouched.identity))
     }
 
-    async fn ask(&self, login: String, password: Option<String>) -> Result<Verdict, ProviderError> {
+    async fn ask(&self, login: String, password: Option<String>) -> Result<Answer, ProviderError> {
         self.bounded(|ldap| async move {
             let mut connection = ldap.connect().await?;
             let mut verdict = ldap.find(&mut connection, &login).await?;
-            if let (Ok(identity), Some(password)) = (&verdict, password) {
+            if let (Ok(Vouched { identity, .. }), Some(password)) = (&verdict, password) {
                 let result =
                     connection.simple_bind(&identity.subject, &password).await.map_err(failed("bind as the user"))?;
                 if REFUSALS.contains(&result.rc) {
@@ -175,7 +173,7 @@ impl Ldap {
             .collect())
     }
 
-    async fn find(&self, connection: &mut ldap3::Ldap, login: &str) -> Result<Verdict, ProviderError> {
+    async fn find(&self, connection: &mut ldap3::Ldap, login: &str) -> Result<Answer, ProviderError> {
         const STEP: &str = "search for the user";
         let config = &self.config;
         let attributes = [config.login_attribute.as_str(), "displayName", "cn", "mail", "memberOf"];
@@ -202,30 +200,32 @@ impl Ldap {
             let cause = format!("the entry shows no {}; set rolecall.auth.ldap.loginAttribute", config.login_attribute);
             return Err(ProviderError::new(STEP, cause));
         };
-        let provided = match &config.groups {
-            Some(mapping) => Some(self.roles(connection, mapping, entry, first_login).await?),
-            None => None,
+        let groups = match &config.groups {
+            Some(mapping) => self.groups(connection, mapping, entry, first_login).await?,
+            None => Vec::new(),
         };
         let first = |attribute| values(entry, attribute).first().cloned();
-        Ok(Ok(Identity {
+        let identity = Identity {
             provider: LDAP_PROVIDER.into(),
             logins,
             subject: entry.dn.clone(),
             info: Info { name: first("displayName").or_else(|| first("cn")), email: first("mail"), ..Info::default() },
-            provided,
+            provided: config.groups.as_ref().map(|mapping| mapping::of_groups(mapping, &groups)),
             provisions: true,
             ..Identity::default()
-        }))
+        };
+        Ok(Ok(Vouched { identity, said: Said::Groups(groups) }))
     }
 
-    async fn roles(
+    /// The DNs of the groups of `entry`.
+    async fn groups(
         &self,
         connection: &mut ldap3::Ldap,
         mapping: &GroupMapping,
         entry: &SearchEntry,
         login: &str,
-    ) -> Result<Provided, ProviderError> {
-        let groups: Vec<String> = match &mapping.base {
+    ) -> Result<Vec<String>, ProviderError> {
+        Ok(match &mapping.base {
             Some(base) => {
                 let filter = fill(&mapping.filter, login, &entry.dn);
                 let found =
@@ -233,10 +233,6 @@ impl Ldap {
                 found.into_iter().map(|group| group.dn).collect()
             }
             None => values(entry, "memberOf").to_vec(),
-        };
-        let held = mapping.roles.iter().filter(|(dn, _)| groups.iter().any(|group| same_dn(group, dn)));
-        let mut roles: Vec<String> = held.map(|(_, role)| role.clone()).collect();
-        roles.dedup();
-        Ok(Provided { roles, roles_override: mapping.overrides, ..Provided::default() })
+        })
     }
 }

@@ -4,6 +4,7 @@ mod claims;
 mod hasher;
 mod id_token;
 mod ldap;
+mod mapping;
 mod oauth;
 pub mod password;
 mod providers;
@@ -13,12 +14,15 @@ pub mod tls;
 pub mod totp;
 
 use rolecall_model::wire::{Info, Provided, Secret};
-use unicode_normalization::UnicodeNormalization;
 
 pub use hasher::Hasher;
 pub use ldap::Ldap;
+pub(crate) use mapping::Mappings;
 pub use oauth::{Flow, OAuthClient};
 pub use providers::Providers;
+
+pub use crate::spelling::loose_form;
+use crate::store::Said;
 
 /// A person whom an external provider vouches for.
 #[derive(Debug, Default)]
@@ -39,6 +43,13 @@ pub struct Identity {
     pub id_token: Option<Secret>,
     /// What an administrator should know, such as a claim that is missing.
     pub warning: Option<String>,
+}
+
+/// An identity with the statement that its roles and tenants come from.
+#[derive(Debug)]
+pub(crate) struct Vouched {
+    pub(crate) identity: Identity,
+    pub(crate) said: Said,
 }
 
 /// A provider that could not give an answer, or whose answer is refused.
@@ -66,12 +77,4 @@ impl ProviderError {
         }
         Self::new(step, cause)
     }
-}
-
-/// The form that all spellings of a login share in a directory, which ignores case, spacing and Unicode variants.
-pub fn loose_form(login: &str) -> String {
-    let is_invisible =
-        |c: &char| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}');
-    let folded: String = login.nfkc().filter(|c| !is_invisible(c)).flat_map(char::to_lowercase).collect();
-    folded.split_whitespace().collect::<Vec<_>>().join(" ")
 }

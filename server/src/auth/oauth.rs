@@ -18,8 +18,9 @@ use serde::de::DeserializeOwned;
 use serde::{Deserialize, Serialize};
 use url::Url;
 
-use super::{Identity, ProviderError, claims, id_token, secret, tls};
+use super::{Identity, ProviderError, Vouched, claims, id_token, mapping, secret, tls};
 use crate::config::{ConfigError, Endpoints, Protocol, Registration};
+use crate::store::Said;
 
 #[derive(Clone, Debug, Serialize, Deserialize)]
 struct IdTokenField {
@@ -193,6 +194,17 @@ impl OAuthClient {
 
     /// Exchanges `code` and verifies the answer. The caller has compared the state.
     pub async fn finish(&self, flow: &Flow, code: &str, roles: &Roles, now: Millis) -> Result<Identity, ProviderError> {
+        Ok(self.vouch(flow, code, roles, now).await?.identity)
+    }
+
+    /// As [`OAuthClient::finish`], with what the provider said.
+    pub(crate) async fn vouch(
+        &self,
+        flow: &Flow,
+        code: &str,
+        roles: &Roles,
+        now: Millis,
+    ) -> Result<Vouched, ProviderError> {
         const USER_INFO: &str = "read the user info";
         let endpoints = self.discover().await?;
         let tokens = self.exchange(&endpoints, flow, code).await?;
@@ -213,7 +225,10 @@ impl OAuthClient {
             user_info.append(&mut claims);
             claims = user_info;
         }
-        Ok(Identity { id_token, ..claims::identity(&self.registration, &claims, roles)? })
+        let (identity, said) = claims::identity(&self.registration, &claims)?;
+        let provided =
+            mapping::of_claims(&self.registration, &said).and_then(|assigned| assigned.resolved(roles, true));
+        Ok(Vouched { identity: Identity { id_token, provided, ..identity }, said: Said::Claims(said) })
     }
 
     /// Where a browser signs out at the provider, if it has such an endpoint.

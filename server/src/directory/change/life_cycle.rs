@@ -4,7 +4,7 @@ use rolecall_model::wire::{Info, Status, StatusChange};
 
 use super::working_copy::{Closing, WorkingCopy};
 use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
-use crate::store::{Account, Session, Token};
+use crate::store::{Account, AccountDetails, Session, Statement, Token};
 
 const STATUS_CHANGES_KEPT: usize = 100;
 
@@ -19,21 +19,24 @@ impl WorkingCopy {
         match self.after.account(login).map(|account| account.status) {
             Some(Status::Active | Status::Disabled) => {}
             Some(Status::Deleted) => self.set_status(login, Status::Active, reason),
-            None => self.put_account(Account {
-                login: login.into(),
-                status: Status::Active,
-                provider: FILE_PROVIDER.into(),
-                subject: None,
-                provided: None,
-                info: Info::default(),
-                created: self.now,
-                last_login: None,
-                previous_login: None,
-                history: vec![self.step(Status::Active, reason)],
-                totp: None,
-                edited: self.version(),
-                familiar: Vec::new(),
-            }),
+            None => self.put_account(
+                Account {
+                    login: login.into(),
+                    status: Status::Active,
+                    provider: FILE_PROVIDER.into(),
+                    subject: None,
+                    provided: None,
+                    info: Info::default(),
+                    created: self.now,
+                    last_login: None,
+                    previous_login: None,
+                    history: vec![self.step(Status::Active, reason)],
+                    totp: None,
+                    edited: self.version(),
+                    familiar: Vec::new(),
+                },
+                AccountDetails::default(),
+            ),
         }
     }
 
@@ -49,10 +52,11 @@ impl WorkingCopy {
             account.history.drain(..account.history.len().saturating_sub(STATUS_CHANGES_KEPT));
             if status == Status::Deleted {
                 (account.provided, account.totp, account.familiar) = (None, None, Vec::new());
-            } else if was == Status::Deleted {
-                (account.provider, account.subject) = (FILE_PROVIDER.into(), None);
             }
         });
+        if was == Status::Deleted {
+            self.hand_to(login, FILE_PROVIDER);
+        }
         if status == Status::Deleted || was == Status::Deleted {
             self.mark_edited(login);
         }
@@ -64,14 +68,30 @@ impl WorkingCopy {
         }
     }
 
+    /// What a provider last said under `login`, of whoever had it then.
+    fn last_said_of(&self, login: &str) -> Option<Box<Statement>> {
+        let said = |details: &AccountDetails| details.statement.clone().or_else(|| details.earlier.clone());
+        self.after.spellings(login).find_map(|dossier| said(&dossier.details))
+    }
+
+    /// Gives an account to `provider`, for whomever that signs in next under its login.
+    pub(super) fn hand_to(&mut self, login: &str, provider: &str) {
+        let earlier = self.last_said_of(login);
+        self.update_with_details(login, |account, details| {
+            (account.provider, account.subject, account.provided) = (provider.into(), None, None);
+            (details.statement, details.last_mapped, details.earlier) = (None, None, earlier);
+        });
+    }
+
     /// Moves an account with its sessions and tokens to another login. The old login counts as deleted.
     pub(crate) fn rename(&mut self, old: &str, new: &str) {
-        let Some(account) = self.after.account(old).cloned() else { return };
-        self.put_account(Account { login: new.into(), edited: self.version(), ..account });
+        let Some(moved) = self.after.accounts.get(old).cloned() else { return };
+        let details = AccountDetails { earlier: self.last_said_of(new), ..moved.details };
+        self.put_account(Account { login: new.into(), edited: self.version(), ..moved.account }, details);
         for session in self.open_sessions(|session| session.login == old && session.provider != ROOT_PROVIDER) {
             self.put_session(Session { login: new.into(), ..session });
         }
-        for token in self.live_tokens(|token| token.login == old) {
+        for token in self.tokens_of(old) {
             self.put_token(Token { login: new.into(), ..token });
         }
         if let Some(closing) = self.closings.remove(old) {

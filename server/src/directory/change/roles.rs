@@ -65,7 +65,7 @@ impl Edit<'_> {
         self.rename_role(name, None)
     }
 
-    /// Renames or removes a role in the file, in the lists of tokens, and in what providers assigned.
+    /// Renames or removes a role in the file and in the lists of tokens. A provider goes on saying the old name.
     fn rename_role(&mut self, old: &str, new: Option<&str>) -> Result<()> {
         let renaming = self.draft.rename_role(old, new)?;
         let names_it = |list: &[String]| list.iter().any(|item| renaming.concerns(item));
@@ -75,19 +75,10 @@ impl Edit<'_> {
                 ..token
             });
         }
-        let holders = self
-            .copy
-            .after
-            .accounts()
-            .filter(|account| account.provided.as_ref().is_some_and(|provided| names_it(&provided.roles)));
-        let holders: Vec<String> = holders.map(|account| account.login.clone()).collect();
-        if !holders.is_empty() {
-            self.notes.push(format!("A provider assigns the role {old}: change its mapping in the properties too."));
-        }
-        for login in holders {
-            self.copy.update(&login, |account| {
-                account.provided.iter_mut().for_each(|provided| provided.roles = renaming.list(&provided.roles))
-            });
+        let mappings = self.copy.before.settings.mappings.all();
+        let is_respelt = new.is_some_and(|new| same_name(old, new));
+        for (provider, _) in mappings.filter(|(_, mapping)| !is_respelt && mapping.names_role(old)) {
+            self.notes.push(format!("The properties let {provider} assign the role {old}: change that mapping too."));
         }
         Ok(())
     }

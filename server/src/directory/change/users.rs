@@ -101,7 +101,9 @@ impl Edit<'_> {
         } else {
             // An entry without tenants has them all, which would swamp those that a provider assigns.
             let provider = self.copy.after.account(login).map(|account| &account.provider);
-            let assigns_tenants = provider.is_some_and(|id| self.copy.after.settings.tenant_providers.contains(id));
+            let assigns_tenants = provider
+                .and_then(|id| self.copy.after.settings.mappings.of(id))
+                .is_some_and(|mapping| mapping.assigns_tenants());
             let tenants = tenants.or((user.tenants.is_none() && assigns_tenants).then_some(""));
             let list = self.copy.before.file.document.join(&permissions.unwrap_or_default());
             let attributes = [
@@ -153,9 +155,7 @@ impl Edit<'_> {
                     "{login:?} is not in the users file, so the account cannot belong to it"
                 )));
             }
-            self.copy.update(login, |account| {
-                (account.provider, account.subject, account.provided) = (provider.clone(), None, None)
-            });
+            self.copy.hand_to(login, provider);
             self.copy.close(login, Closing { cause: "provider changed", tokens_too: false, spares_actor: true });
         }
         if self.copy.touched.contains(login) {

@@ -4,11 +4,14 @@ use std::collections::{BTreeMap, BTreeSet};
 use std::sync::Arc;
 
 use foldhash::HashMap;
+use rolecall_model::AccessChange;
 use rolecall_model::wire::{AuditEntry, Millis, RightsChange};
 
 use crate::config::ROOT_PROVIDER;
 use crate::directory::state::{Actor, Credential, Snapshot, put};
-use crate::store::{Account, Batch, Digest, Session, Stored, Token};
+use crate::store::{
+    Account, AccountDetails, Batch, Details, Digest, Extras, Record, Session, Stored, Token, TokenDetails,
+};
 
 /// What to end of everything that a login has open.
 #[derive(Clone, Copy)]
@@ -28,6 +31,7 @@ pub(crate) struct WorkingCopy {
     /// The former login of each renamed user.
     pub(crate) origins: BTreeMap<String, String>,
     pub(crate) batch: Batch,
+    pub(crate) extras: Extras,
     sessions: HashMap<Digest, Stored<Session>>,
     tokens: HashMap<Digest, Stored<Token>>,
     /// Applied at the end, in one pass over all sessions.
@@ -44,6 +48,7 @@ impl WorkingCopy {
             touched: BTreeSet::new(),
             origins: BTreeMap::new(),
             batch: Batch::default(),
+            extras: Extras::default(),
             sessions: HashMap::default(),
             tokens: HashMap::default(),
             closings: HashMap::default(),
@@ -55,18 +60,23 @@ impl WorkingCopy {
         self.before.state.version + 1
     }
 
-    pub(super) fn put_account(&mut self, account: Account) {
+    pub(super) fn put_account(&mut self, account: Account, details: AccountDetails) {
         self.touched.insert(account.login.clone());
-        self.after.accounts.insert_mut(account.login.clone(), account);
+        self.after.accounts.put(account, details, &self.before.settings.mappings);
     }
 
     /// Changes an account, if there is one and `change` makes a difference.
     pub(crate) fn update(&mut self, login: &str, change: impl FnOnce(&mut Account)) {
-        let Some(old) = self.after.account(login) else { return };
-        let mut account = old.clone();
-        change(&mut account);
-        if account != *old {
-            self.put_account(account);
+        self.update_with_details(login, |account, _| change(account));
+    }
+
+    /// As [`WorkingCopy::update`], with what is stored beside the account.
+    pub(crate) fn update_with_details(&mut self, login: &str, change: impl FnOnce(&mut Account, &mut AccountDetails)) {
+        let Some(old) = self.after.accounts.get(login) else { return };
+        let (mut account, mut details) = (old.account.clone(), old.details.clone());
+        change(&mut account, &mut details);
+        if account != old.account || details != old.details {
+            self.put_account(account, details);
         }
     }
 
@@ -78,7 +88,7 @@ impl WorkingCopy {
 
     /// Forgets an account.
     pub(crate) fn purge(&mut self, login: &str) {
-        self.after.accounts.remove_mut(login);
+        self.after.accounts.remove(login);
         self.touched.remove(login);
         self.batch.purged.push(login.into());
     }
@@ -94,7 +104,7 @@ impl WorkingCopy {
     }
 
     pub(crate) fn live_tokens(&self, wanted: impl Fn(&Token) -> bool) -> Vec<Token> {
-        self.after.tokens.values().map(|live| &live.record).filter(|token| wanted(token)).cloned().collect()
+        self.after.tokens.all().map(|live| &live.record).filter(|token| wanted(token)).cloned().collect()
     }
 
     pub(crate) fn put_session(&mut self, session: Session) {
@@ -108,10 +118,21 @@ impl WorkingCopy {
         self.put_session(Session { ended: Some((self.now, cause.into())), enrolling: None, id_token: None, ..session });
     }
 
+    /// The tokens of the login spelt exactly so.
+    pub(crate) fn tokens_of(&self, login: &str) -> Vec<Token> {
+        self.after.tokens.of(login).into_iter().map(|live| live.record.clone()).collect()
+    }
+
+    /// Changes a token, and keeps its details.
     pub(crate) fn put_token(&mut self, token: Token) {
+        let details = self.after.tokens.details(&token.id);
+        self.put_token_with(token, details);
+    }
+
+    pub(crate) fn put_token_with(&mut self, token: Token, details: TokenDetails) {
         let used = self.after.tokens.get(&token.id).map_or(0, |live| live.used());
         let stored = Stored { record: token, used };
-        put(&mut self.after.tokens, &self.before.tokens, stored.record.id, stored.clone());
+        self.after.tokens.put(&self.before.tokens, stored.clone(), details);
         self.tokens.insert(stored.record.id, stored);
     }
 
@@ -120,8 +141,30 @@ impl WorkingCopy {
         self.put_token(Token { revoked: Some(self.now), ..token });
     }
 
+    /// Revokes the tokens of `login` that are `wanted`.
+    pub(crate) fn revoke_tokens(&mut self, login: &str, wanted: impl Fn(&Token) -> bool) {
+        self.tokens_of(login).into_iter().filter(wanted).for_each(|token| self.revoke_token(token));
+    }
+
     pub(crate) fn audit(&mut self, action: &str, subject: &str, detail: String) {
         self.audit_rights(action, subject, detail, RightsChange::default());
+    }
+
+    /// An entry with the rights that its subject gains and loses. Tenants and ways in follow the `details`.
+    pub(crate) fn audit_access(
+        &mut self,
+        action: &str,
+        subject: &str,
+        mut details: Vec<String>,
+        change: &AccessChange,
+    ) {
+        let named = change.named(self.after.roles().catalog());
+        details.extend(named.tenants.iter().map(|tenants| format!("tenants in force: {tenants}")));
+        if !named.ways.is_empty() {
+            let ways: Vec<&str> = named.ways.iter().map(|way| way.way.as_str()).collect();
+            details.push(format!("access changes for: {}", ways.join(", ")));
+        }
+        self.audit_rights(action, subject, details.join("; "), named.into());
     }
 
     pub(crate) fn audit_rights(&mut self, action: &str, subject: &str, detail: String, rights: RightsChange) {
@@ -139,14 +182,17 @@ impl WorkingCopy {
     }
 
     /// What to store, and what to publish once it is stored.
-    pub(crate) fn finish(mut self) -> (Batch, Snapshot) {
+    pub(crate) fn finish(mut self) -> (Batch, Extras, Snapshot) {
         let closings = std::mem::take(&mut self.closings);
         if !closings.is_empty() {
             for session in
                 self.open_sessions(|session| session.provider != ROOT_PROVIDER && closings.contains_key(&session.login))
             {
                 let closing = closings[&session.login];
-                if !closing.spares_actor || self.actor.credential != Some(Credential::Session(session.id)) {
+                let credential = Credential::Session(session.id);
+                let is_spared = closing.spares_actor && self.actor.credential == Some(credential);
+                // A session whose way in has closed would come back to life when it opens again.
+                if !is_spared || self.after.access(credential, self.now).is_none() {
                     self.end_session(session, closing.cause);
                 }
             }
@@ -155,10 +201,25 @@ impl WorkingCopy {
                 self.revoke_token(token);
             }
         }
-        let accounts = self.touched.iter().filter_map(|login| self.after.account(login));
-        self.batch.accounts = accounts.map(|account| Stored { record: account.clone(), used: 0 }).collect();
+        let Details { accounts, tokens } = &mut self.extras.details;
+        for dossier in self.touched.iter().filter_map(|login| self.after.accounts.get(login)) {
+            self.batch.accounts.push(Stored { record: dossier.account.clone(), used: 0 });
+            if dossier.details != AccountDetails::default() {
+                accounts.insert(dossier.account.key(), dossier.details.clone());
+            }
+        }
+        for stored in self.tokens.into_values() {
+            let details = self.after.tokens.details(&stored.record.id);
+            if details != TokenDetails::default() {
+                tokens.insert(stored.record.key(), details);
+            }
+            self.batch.tokens.push(stored);
+        }
         self.batch.sessions = self.sessions.into_values().collect();
-        self.batch.tokens = self.tokens.into_values().collect();
-        (self.batch, self.after)
+        self.after.state = self.before.state.after(&self.batch);
+        if self.batch.revision.is_some() {
+            self.after.recorded = self.after.file.clone();
+        }
+        (self.batch, self.extras, self.after)
     }
 }

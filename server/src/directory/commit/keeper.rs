@@ -14,7 +14,7 @@ use crate::clock::{self, Clock};
 use crate::config::{Config, Paths};
 use crate::directory::Result;
 use crate::directory::state::{Actor, Caller, Settings, Snapshot};
-use crate::store::{Changes, Store, StoreError};
+use crate::store::{Changes, Details, Store, StoreError};
 use crate::users_file::{Location, UsersFile};
 
 /// Keeps the snapshot in force. Nothing else replaces it, or writes to the database or the users file.
@@ -48,8 +48,8 @@ impl Keeper {
         let store = open_store(paths, config).await?;
         let empty = UsersFile::empty(&config.catalog).map_err(|_| StoreError::Damaged("template"))?;
         let mut snapshot = Snapshot::new(empty.into(), Settings::new(config).into());
-        if let Some(changes) = store.changes(None).await? {
-            snapshot.absorb(changes)?;
+        if let Some((changes, details)) = store.detailed_changes(None).await? {
+            snapshot.absorb(changes, details)?;
         }
         let disk = || Disk { users: Location(paths.users.clone()), data: paths.data.clone() };
         Ok(Self {
@@ -92,7 +92,7 @@ impl Keeper {
         }
         let _writer = self.writer.lock().await;
         let asked = self.clock.now();
-        self.absorb(self.in_time(self.store.changes(Some(self.snapshot().state))).await?, asked)
+        self.absorb(self.in_time(self.store.detailed_changes(Some(self.snapshot().state))).await?, asked)
     }
 
     /// A lost network gives no error by itself.
@@ -101,10 +101,10 @@ impl Keeper {
         Ok(tokio::time::timeout(clock::duration(patience), work).await.unwrap_or(Err(StoreError::Timeout))?)
     }
 
-    pub(super) fn absorb(&self, changes: Option<Changes>, asked: i64) -> Result<()> {
-        if let Some(changes) = changes {
+    pub(super) fn absorb(&self, changes: Option<(Changes, Details)>, asked: i64) -> Result<()> {
+        if let Some((changes, details)) = changes {
             let mut snapshot = Snapshot::clone(&self.snapshot());
-            block_in_place(|| snapshot.absorb(changes))?;
+            block_in_place(|| snapshot.absorb(changes, details))?;
             self.snapshot.store(snapshot.into());
         }
         self.last_contact.fetch_max(asked, Ordering::Relaxed);

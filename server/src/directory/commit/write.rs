@@ -15,7 +15,7 @@ use std::fs;
 use tokio::sync::MutexGuard;
 use tokio::task::block_in_place;
 
-use super::disk::Disk;
+use super::disk::{Disk, Journal};
 use super::keeper::Keeper;
 use super::log::log;
 use crate::directory::change::WorkingCopy;
@@ -45,12 +45,14 @@ impl Keeper {
         loop {
             let mut sql = self.in_time(self.store.begin()).await?;
             let asked = self.clock.now();
-            self.absorb(self.in_time(sql.changes(self.snapshot().state)).await?, asked)?;
-            let Some(batch) = self.disk.as_ref().and_then(|disk| disk.interrupted_batch(sql.state().version)) else {
+            self.absorb(self.in_time(sql.detailed_changes(self.snapshot().state)).await?, asked)?;
+            let Some(Journal { batch, extras }) =
+                self.disk.as_ref().and_then(|disk| disk.interrupted_write(sql.state().version))
+            else {
                 return Ok(Write { keeper: self, sql, _writer: writer });
             };
             tracing::warn!("recording a change that an interrupted process had written to the users file");
-            sql.write(&batch, self.revisions_kept).await?;
+            sql.write_with(&batch, &extras, self.revisions_kept).await?;
             sql.commit().await?;
         }
     }
@@ -84,15 +86,16 @@ impl Write<'_> {
     async fn finish(self, copy: WorkingCopy, disk: Option<&Disk>) -> Result<Commit> {
         let Self { keeper, mut sql, _writer } = self;
         let before = copy.before.clone();
-        let (batch, mut after) = copy.finish();
-        after.state = keeper.in_time(sql.write(&batch, keeper.revisions_kept)).await?;
+        let (batch, extras, after) = copy.finish();
+        keeper.in_time(sql.write_with(&batch, &extras, keeper.revisions_kept)).await?;
+        let journal = Journal { batch, extras };
 
         if let Some(disk) = disk {
             let old = (before.state.revision > 0).then(|| before.file.document.bytes());
             let new = after.file.document.bytes();
             let version = before.state.version;
             let written = block_in_place(|| {
-                disk.write_journal(version, &batch)?;
+                disk.write_journal(version, &journal)?;
                 disk.users.replace(old.as_deref(), &new)
             });
             if let Err(error) = written {
@@ -118,11 +121,8 @@ impl Write<'_> {
             keeper.in_time(sql.commit()).await?;
         }
 
-        if batch.revision.is_some() {
-            after.recorded = after.file.clone();
-        }
         keeper.snapshot.store(after.into());
-        log(&batch);
+        log(&journal.batch);
         Ok(Commit::Done)
     }
 }

@@ -85,7 +85,7 @@ impl Credentials<'_> {
             .sessions
             .values()
             .any(|live| live.used() > live.stored_use || snapshot.settings.has_expired(live, cutoff))
-            || snapshot.tokens.values().any(|live| live.used() > live.stored_use);
+            || snapshot.tokens.all().any(|live| live.used() > live.stored_use);
         if !has_news {
             return Ok(());
         }
@@ -101,7 +101,7 @@ impl Credentials<'_> {
                 }
                 before
                     .tokens
-                    .values()
+                    .all()
                     .filter(|live| live.used() > live.stored_use)
                     .for_each(|live| copy.put_token(live.record.clone()));
                 Ok(())

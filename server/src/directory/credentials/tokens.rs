@@ -73,7 +73,7 @@ impl Credentials<'_> {
                     return Err(Error::Invalid("the token would already have expired".into()));
                 }
 
-                let others = copy.live_tokens(|token| token.login == login);
+                let others = copy.tokens_of(login);
                 match others.iter().find(|token| token.name == request.name) {
                     Some(namesake) if replaces => copy.revoke_token(namesake.clone()),
                     Some(_) => {

@@ -4,24 +4,19 @@
 //! in, except that OIDC and OAuth2, where people often choose their own name, never take one that has a password.
 
 use rolecall_model::wire::Status;
-use rolecall_model::{Delta, validate_login};
+use rolecall_model::{AccessChange, validate_login};
 
-use crate::auth::{Identity, loose_form};
-use crate::config::{Config, FILE_PROVIDER, LDAP_PROVIDER};
+use crate::auth::{Identity, Vouched, loose_form};
+use crate::config::LDAP_PROVIDER;
 use crate::directory::change::WorkingCopy;
 use crate::directory::state::Snapshot;
-use crate::store::Account;
-use crate::users_file::StoredHash;
+use crate::store::{Account, Statement};
 
 /// The login that `identity` signs in as, or why it may not.
-pub(super) fn resolve(
-    snapshot: &Snapshot,
-    identity: &Identity,
-    config: &Config,
-) -> std::result::Result<String, String> {
+pub(super) fn resolve(snapshot: &Snapshot, identity: &Identity) -> std::result::Result<String, String> {
     let Identity { provider, logins, subject, .. } = identity;
     let loose: Vec<String> = logins.iter().map(|login| loose_form(login)).collect();
-    if config.root.as_ref().is_some_and(|root| loose.contains(&loose_form(&root.login))) {
+    if snapshot.settings.root_login().is_some_and(|root| loose.contains(&loose_form(root))) {
         return Err("that login is the root admin's".into());
     }
     let is_same_person = |account: &Account| account.provider == *provider && account.subject.as_ref() == Some(subject);
@@ -51,7 +46,6 @@ pub(super) fn resolve(
         return Ok(login.into());
     };
     let account = person.account;
-    let has_password = config.providers.contains(&FILE_PROVIDER) && StoredHash::of(person.password()).is_hash();
     let link = || {
         format!(
             "if they are the same person, link the account to {provider} in the console or with `rolecall user link`"
@@ -62,48 +56,45 @@ pub(super) fn resolve(
         if provider != LDAP_PROVIDER && account.subject.as_ref().is_some_and(|known| known != subject) {
             return Err(format!("the account belongs to another subject of {provider}; {}", link()));
         }
-    } else if account.provider != FILE_PROVIDER || (has_password && provider != LDAP_PROVIDER) {
+    } else if !person.is_open_to(provider) {
         return Err(format!("the account belongs to the provider {}; {}", account.provider, link()));
     }
     Ok(account.login.clone())
 }
 
-/// Creates or updates the account of `identity`, and returns its login.
-pub(super) fn admit(
-    copy: &mut WorkingCopy,
-    identity: &Identity,
-    config: &Config,
-) -> std::result::Result<String, String> {
-    let before = copy.before.clone();
-    let login = resolve(&before, identity, config)?;
-    let provider = &identity.provider;
+/// Creates or updates the account of someone whom a provider vouches for, and returns its login.
+pub(super) fn admit(copy: &mut WorkingCopy, Vouched { identity, said }: &Vouched) -> Result<String, String> {
+    let (before, provider) = (copy.before.clone(), &identity.provider);
+    let login = resolve(&before, identity)?;
     copy.admit(&login, &format!("signed in through {provider}"));
     // A rename or a link can put another person behind an account. Its former holder must not get their roles.
     if before.account(&login).is_some_and(|account| account.subject.as_ref() != Some(&identity.subject)) {
         for session in copy.open_sessions(|session| session.login == login && session.provider == *provider) {
             copy.end_session(session, "another subject signed in");
         }
-        copy.live_tokens(|token| token.login == login && token.provider == *provider)
-            .into_iter()
-            .for_each(|token| copy.revoke_token(token));
+        copy.revoke_tokens(&login, |token| token.provider == *provider);
+    }
+    let statement = Statement { provider: provider.clone(), login: login.clone(), said: said.clone() };
+    let assignment = before.settings.mappings.assignment(&statement).map(Box::new);
+    if before.accounts.get(&login).is_none_or(|old| old.assignment != assignment || old.account.provider != *provider) {
+        copy.mark_edited(&login);
     }
     let takes_roles = identity.provisions || before.file.user(&login).is_some();
     let short = |text: &Option<String>| text.clone().filter(|text| text.len() <= 256);
-    copy.update(&login, |account| {
+    copy.update_with_details(&login, |account, details| {
         account.provider.clone_from(provider);
         account.subject = Some(identity.subject.clone());
         account.provided = identity.provided.clone().filter(|_| takes_roles);
         account.info.name = account.info.name.take().or_else(|| short(&identity.info.name));
         account.info.email = account.info.email.take().or_else(|| short(&identity.info.email));
+        (details.statement, details.last_mapped, details.earlier) = (Some(statement.into()), assignment, None);
     });
 
-    let rights = |snapshot: &Snapshot| snapshot.person(&login).map(|person| person.rights()).unwrap_or_default();
-    let delta = Delta::between(&rights(&before), &rights(&copy.after));
-    let is_new = before.account(&login).is_none();
-    if is_new || !delta.is_empty() {
-        copy.mark_edited(&login);
-        let action = if is_new { "user.create" } else { "user.rights" };
-        copy.audit_rights(action, &login, format!("through {provider}"), delta.named(before.roles().catalog()));
+    let [had, has] = [&*before, &copy.after].map(|side| side.person(&login).map(|person| person.reach(copy.now)));
+    let action = if had.is_none() { "user.create" } else { "user.rights" };
+    let change = AccessChange::between(&had.unwrap_or_default(), &has.unwrap_or_default());
+    if action == "user.create" || !change.is_empty() {
+        copy.audit_access(action, &login, vec![format!("through {provider}")], &change);
     }
     Ok(login)
 }

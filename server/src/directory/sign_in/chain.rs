@@ -3,7 +3,7 @@
 use secrecy::ExposeSecret;
 
 use super::SignIn;
-use crate::auth::{Identity, password};
+use crate::auth::{Vouched, password};
 use crate::config::{FILE_PROVIDER, LDAP_PROVIDER, ROOT_PROVIDER};
 use crate::directory::{Error, Result};
 use crate::users_file::StoredHash;
@@ -13,7 +13,7 @@ pub(super) enum Proof {
     Root(String),
     /// The login as the file spells it, and the hash that matched.
     File(String, String),
-    External(Box<Identity>),
+    External(Box<Vouched>),
 }
 
 impl SignIn<'_> {
@@ -35,10 +35,10 @@ impl SignIn<'_> {
             let verdict = match (provider, &self.providers.ldap) {
                 (FILE_PROVIDER, _) => self.ask_file(login, password, root.is_none()).await?.map_err(String::from),
                 (LDAP_PROVIDER, Some(ldap)) => {
-                    let answer = ldap.authenticate(login, password).await;
+                    let answer = ldap.vouch(login, password).await;
                     self.providers.note_outage(provider, answer.as_ref().err());
                     match answer {
-                        Ok(verdict) => verdict.map(|identity| Proof::External(identity.into())).map_err(String::from),
+                        Ok(verdict) => verdict.map(|vouched| Proof::External(vouched.into())).map_err(String::from),
                         Err(error) => Err(error.to_string()),
                     }
                 }

@@ -22,7 +22,7 @@ impl SignIn<'_> {
         self.check_limits(&limits).await?;
         let provider = oauth.registration.provider_id();
         let (subject, reason, shown) =
-            match oauth.finish(flow, code, self.keeper.snapshot().roles(), self.keeper.clock.now()).await {
+            match oauth.vouch(flow, code, self.keeper.snapshot().roles(), self.keeper.clock.now()).await {
                 Err(error) => {
                     self.providers.note_answer(&provider, Some(error.to_string()));
                     (
@@ -31,10 +31,11 @@ impl SignIn<'_> {
                         "the provider's answer could not be accepted; the server's log tells why",
                     )
                 }
-                Ok(identity) => {
+                Ok(vouched) => {
+                    let identity = &vouched.identity;
                     self.providers.note_answer(&provider, identity.warning.clone());
                     let subject = identity.logins.concat().chars().take(rolecall_model::MAX_LOGIN_BYTES).collect();
-                    match self.open_session(&Proof::External(identity.into()), client, None).await? {
+                    match self.open_session(&Proof::External(vouched.into()), client, None).await? {
                         Ok(signed_in) => return Ok(signed_in),
                         Err(reason) => (
                             subject,

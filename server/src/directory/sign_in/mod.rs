@@ -34,6 +34,6 @@ pub(super) struct SignIn<'a> {
 impl SignIn<'_> {
     /// The login that `identity` would sign in as, or why it would be refused.
     pub(super) fn account_for(&self, identity: &Identity) -> Result<String, String> {
-        account::resolve(&self.keeper.snapshot(), identity, self.config)
+        account::resolve(&self.keeper.snapshot(), identity)
     }
 }

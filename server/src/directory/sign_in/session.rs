@@ -9,7 +9,7 @@ use crate::auth::throttle::{Client, Limit};
 use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
 use crate::directory::Result;
 use crate::directory::change::WorkingCopy;
-use crate::directory::state::Actor;
+use crate::directory::state::{Actor, Credential};
 use crate::store::{Digest, Session};
 
 const FAMILIAR_CLIENTS_KEPT: usize = 16;
@@ -40,8 +40,8 @@ impl SignIn<'_> {
                 Some(person) if person.password() == hash => Ok((login.clone(), FILE_PROVIDER)),
                 _ => Err("the account changed during the sign-in".into()),
             },
-            Proof::External(identity) => {
-                account::admit(&mut copy, identity, self.config).map(|login| (login, identity.provider.as_str()))
+            Proof::External(vouched) => {
+                account::admit(&mut copy, vouched).map(|login| (login, vouched.identity.provider.as_str()))
             }
         };
         let (login, provider) = match admitted {
@@ -50,7 +50,6 @@ impl SignIn<'_> {
         };
         let cookie = secret::random();
         let is_root = provider == ROOT_PROVIDER;
-        let owes_code = !is_root && copy.after.person(&login).is_some_and(|person| copy.after.needs_code(person));
         let session = Session {
             id: Digest::of(&cookie),
             login,
@@ -59,17 +58,18 @@ impl SignIn<'_> {
             started: copy.now,
             second_factor: false,
             enrolling: None,
-            id_token: if let Proof::External(identity) = proof { identity.id_token.clone() } else { None },
+            id_token: if let Proof::External(vouched) = proof { vouched.identity.id_token.clone() } else { None },
             root_hash: copy.after.settings.root_digest().filter(|_| is_root),
             ended: None,
         };
         copy.actor.login.clone_from(&session.login);
+        copy.put_session(session.clone());
+        let owes_code = copy.after.owes_code(&session);
         if owes_code {
             copy.audit("login.pending", &session.login, format!("through {provider}; a code is owed"));
         } else {
             note_sign_in(&mut copy, &session, client);
         }
-        copy.put_session(session);
         if let Some(limit) = cleared {
             write.sql.forget_counters(&limit.id).await?;
         }
@@ -81,7 +81,6 @@ impl SignIn<'_> {
 /// Records a completed sign-in, with the roles that it brings.
 pub(super) fn note_sign_in(copy: &mut WorkingCopy, session: &Session, client: &Client) {
     let Session { login, provider, .. } = session;
-    let mut roles = vec![rolecall_model::ADMINISTRATOR.to_owned()];
     if provider != ROOT_PROVIDER {
         let now = copy.now;
         copy.update(login, |account| {
@@ -92,10 +91,7 @@ pub(super) fn note_sign_in(copy: &mut WorkingCopy, session: &Session, client: &C
             }
             account.familiar.truncate(FAMILIAR_CLIENTS_KEPT);
         });
-        let list = copy.after.person(login).map(|person| {
-            person.list_with(person.account.provided.as_ref().filter(|_| person.account.provider == *provider))
-        });
-        roles = list.into_iter().flatten().map(String::from).collect();
     }
-    copy.audit("login.success", login, format!("through {provider}; permissions: {}", roles.join(", ")));
+    let list = copy.after.list(Credential::Session(session.id)).join(", ");
+    copy.audit("login.success", login, format!("through {provider}; permissions: {list}"));
 }

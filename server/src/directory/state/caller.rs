@@ -4,14 +4,13 @@ use std::net::IpAddr;
 use std::sync::Arc;
 
 use rolecall_model::guards::{self, Effect};
-use rolecall_model::wire::{Millis, Provided};
-use rolecall_model::{ADMINISTRATOR, Right, Rights, Tenants};
+use rolecall_model::wire::Millis;
+use rolecall_model::{Access, Profile, Right, Rights, Tenants, WayIn};
 
 use super::actor::{Actor, Credential, Via};
-use super::live::Live;
 use super::person::Person;
 use super::snapshot::Snapshot;
-use crate::config::ROOT_PROVIDER;
+use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
 use crate::directory::{Error, Result};
 use crate::store::{Session, Token};
 
@@ -60,14 +59,9 @@ impl Caller {
         self.snapshot.person(login).filter(|_| provider != ROOT_PROVIDER)
     }
 
-    /// What a provider assigned counts only for those whom that provider signed in.
-    fn provided<'a>(&self, person: Person<'a>) -> Option<&'a Provided> {
-        person.account.provided.as_ref().filter(|_| self.identity().1 == person.account.provider)
-    }
-
     /// The permission list of the user.
     pub fn list(&self) -> Vec<&str> {
-        self.person().map_or_else(|| vec![ADMINISTRATOR], |person| person.list_with(self.provided(person)).collect())
+        self.snapshot.list(self.credential)
     }
 
     /// The roles of that list, less those that grant more than the caller may use.
@@ -80,7 +74,8 @@ impl Caller {
 
     /// The tenants of the user.
     pub fn tenants(&self) -> Tenants {
-        self.person().map_or(Tenants::All, |person| person.tenants_with(self.provided(person)))
+        // A caller was valid when found, so the expiry of their token is not judged again.
+        self.snapshot.access(self.credential, Millis::MIN).unwrap_or_default().tenants
     }
 
     /// Refuses a caller who holds none of `rights`.
@@ -126,64 +121,71 @@ impl Caller {
     }
 }
 
+/// The way in of a session that `provider` opened for a user.
+fn way_of(provider: &str) -> WayIn<'_> {
+    if provider == FILE_PROVIDER { WayIn::Password } else { WayIn::Provider(provider) }
+}
+
 impl Snapshot {
-    /// Whether a session of `person` opens nothing until it has given a code.
-    pub(in crate::directory) fn needs_code(&self, person: Person<'_>) -> bool {
-        self.settings.otp_enforced || person.account.totp.is_some()
+    /// Whether `session` opens nothing until it has given a code.
+    pub(in crate::directory) fn owes_code(&self, session: &Session) -> bool {
+        let has_factor = || self.account(&session.login).is_some_and(|account| account.totp.is_some());
+        !session.second_factor && session.provider != ROOT_PROVIDER && (self.settings.otp_enforced || has_factor())
+    }
+
+    /// The way in that `credential` stands for, with as much of its account's profile as that way depends on.
+    fn entrance(&self, credential: Credential) -> Option<(Profile<'_>, WayIn<'_>)> {
+        let active = |login: &str| self.person(login).filter(|person| person.is_active());
+        match credential {
+            Credential::Session(id) => {
+                let session = &self.sessions.get(&id)?.record;
+                match session.provider.as_str() {
+                    ROOT_PROVIDER if session.root_hash != self.settings.root_digest() => None,
+                    ROOT_PROVIDER => Some((Profile::root_admin(), WayIn::RootAdmin)),
+                    provider => Some((active(&session.login)?.sign_in_profile(), way_of(provider))),
+                }
+            }
+            Credential::Token(id) => {
+                let token = &self.tokens.get(&id)?.record;
+                let owner = active(&token.login)?;
+                let mut profile = owner.sign_in_profile();
+                profile.tokens.push(owner.terms_of(token)?);
+                Some((profile, WayIn::Token(&token.name)))
+            }
+        }
+    }
+
+    /// The list that the rights of `credential` come from.
+    pub(in crate::directory) fn list(&self, credential: Credential) -> Vec<&str> {
+        self.entrance(credential).map(|(profile, way)| profile.list(self.roles(), way)).unwrap_or_default()
+    }
+
+    /// What `credential` opens, if its account and its way in are in force.
+    pub(in crate::directory) fn access(&self, credential: Credential, now: Millis) -> Option<Access> {
+        let (profile, way) = self.entrance(credential)?;
+        profile.access(self.roles(), way, now)
     }
 
     /// Finds the caller, and counts the request as a use of the session or token.
     pub(in crate::directory) fn caller(self: Arc<Self>, credential: Credential, now: Millis) -> Option<Caller> {
-        let (rights, owes_code) = match credential {
-            Credential::Session(id) => self.session_rights(self.sessions.get(&id)?, now)?,
-            Credential::Token(id) => (self.token_rights(self.tokens.get(&id)?, now)?, false),
+        let access = self.access(credential, now)?;
+        let owes_code = match credential {
+            Credential::Session(id) => {
+                let live = self.sessions.get(&id).filter(|live| !self.settings.has_expired(live, now))?;
+                live.touch(now);
+                self.owes_code(&live.record)
+            }
+            Credential::Token(id) => {
+                self.tokens.get(&id)?.touch(now);
+                false
+            }
         };
+        let rights = if owes_code { Rights::default() } else { access.rights };
         Some(Caller { snapshot: self, credential, rights, owes_code })
     }
 
     /// The caller behind an actor, as things stand here. `None` for an actor who needs no credential.
     pub(in crate::directory) fn recheck(self: &Arc<Self>, actor: &Actor, now: Millis) -> Result<Option<Caller>> {
         actor.credential.map(|credential| self.clone().caller(credential, now).ok_or(Error::NOT_SIGNED_IN)).transpose()
-    }
-
-    fn session_rights(&self, live: &Live<Session>, now: Millis) -> Option<(Rights, bool)> {
-        let session = &live.record;
-        if self.settings.has_expired(live, now) {
-            return None;
-        }
-        let result = if session.provider == ROOT_PROVIDER {
-            (session.root_hash == self.settings.root_digest()).then(|| (Rights::administrator(), false))?
-        } else {
-            let person = self.person(&session.login).filter(|person| person.is_active())?;
-            if !session.second_factor && self.needs_code(person) {
-                (Rights::default(), true)
-            } else {
-                (
-                    if session.provider == person.account.provider { person.rights() } else { person.file_rights() },
-                    false,
-                )
-            }
-        };
-        live.touch(now);
-        Some(result)
-    }
-
-    fn token_rights(&self, live: &Live<Token>, now: Millis) -> Option<Rights> {
-        let token = &live.record;
-        let owner = self.person(&token.login).filter(|owner| {
-            owner.is_active() && self.settings.allows_tokens(&owner.account.provider, &token.provider)
-        })?;
-        if token.expires.is_some_and(|expires| expires <= now) {
-            return None;
-        }
-        let mut rights = owner.rights();
-        if token.provider != owner.account.provider {
-            rights = rights.intersection(&owner.file_rights());
-        }
-        if let Some(list) = &token.permissions {
-            rights = rights.intersection(&self.roles().resolve(list));
-        }
-        live.touch(now);
-        Some(rights)
     }
 }

@@ -36,7 +36,7 @@ impl Person<'_> {
             status: account.status,
             password: StoredHash::of(self.password()).kind(),
             provider: account.provider.clone(),
-            provided: account.provided.clone(),
+            provided: self.assigned(),
             info: account.info.clone(),
             created: account.created,
             last_login: account.last_login,
@@ -87,10 +87,7 @@ impl Snapshot {
 
     /// The tokens of a user, oldest first.
     pub fn tokens_of(&self, login: &str) -> Vec<wire::Token> {
-        let mut tokens: Vec<_> =
-            self.tokens.values().filter(|live| live.record.login == login).map(Live::describe).collect();
-        tokens.sort_by(|a, b| (a.created, &a.name).cmp(&(b.created, &b.name)));
-        tokens
+        self.tokens.of(login).into_iter().map(Live::describe).collect()
     }
 
     /// How `person` comes to hold `right`, if they do.

@@ -15,6 +15,17 @@ pub(super) fn new_map<K: Eq + Hash, V>() -> Map<K, V> {
     Map::new_with_hasher_and_ptr_kind(Default::default())
 }
 
+/// Changes the list under `key`. An empty list takes no room.
+pub(super) fn change_list<T: Clone>(map: &mut Map<String, Vec<T>>, key: &str, change: impl FnOnce(&mut Vec<T>)) {
+    let mut list = map.get(key).cloned().unwrap_or_default();
+    change(&mut list);
+    if list.is_empty() {
+        map.remove_mut(key);
+    } else {
+        map.insert_mut(key.into(), list);
+    }
+}
+
 /// A session or token in force.
 #[derive(Clone, Debug)]
 pub(crate) struct Live<R> {

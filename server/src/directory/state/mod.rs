@@ -1,5 +1,6 @@
 //! The immutable snapshot, and who a caller is. Nothing here waits, writes or reads the clock.
 
+mod accounts;
 mod actor;
 mod caller;
 mod describe;
@@ -7,6 +8,7 @@ mod live;
 mod person;
 mod settings;
 mod snapshot;
+mod tokens;
 
 pub use actor::{Actor, Credential, Via};
 pub use caller::Caller;

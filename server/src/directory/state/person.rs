@@ -1,18 +1,28 @@
-//! A user, as the file and the database describe them together.
+//! A user, as the file, the database and the properties describe them together.
+//!
+//! This file gathers the facts. What they grant is worked out by [`Profile`], and nowhere else.
 
-use rolecall_model::wire::{Provided, Status};
-use rolecall_model::{Rights, Tenants};
+use rolecall_model::wire::{Millis, Provided, Status};
+use rolecall_model::{FileEntry, Profile, Reach, Rights, Tenants, TokenTerms, WayIn};
 
-use crate::store::Account;
-use crate::users_file::{Entry, UsersFile};
+use super::accounts::Dossier;
+use super::settings::Settings;
+use super::tokens::Tokens;
+use crate::config::{FILE_PROVIDER, LDAP_PROVIDER};
+use crate::store::{Account, Token};
+use crate::users_file::{Entry, StoredHash, UsersFile};
 
 /// A user: their account, and their entry in the file if they have one.
 #[derive(Clone, Copy)]
 pub struct Person<'a> {
     /// What the database knows.
     pub account: &'a Account,
+    pub(in crate::directory) dossier: &'a Dossier,
     pub(super) file: &'a UsersFile,
-    pub(super) declared: Option<(usize, &'a Rights)>,
+    /// The position of their entry.
+    pub(super) position: Option<usize>,
+    pub(super) tokens: &'a Tokens,
+    pub(super) settings: &'a Settings,
 }
 
 impl<'a> Person<'a> {
@@ -28,7 +38,7 @@ impl<'a> Person<'a> {
 
     /// Their entry in the file.
     pub fn entry(self) -> Option<Entry<'a>> {
-        self.declared.map(|(position, _)| self.file.document.user(position))
+        self.position.map(|position| self.file.document.user(position))
     }
 
     /// Their stored password. Empty if there is none.
@@ -41,9 +51,77 @@ impl<'a> Person<'a> {
         self.entry().into_iter().flat_map(Entry::permissions)
     }
 
+    /// Whether their stored password signs them in.
+    pub(crate) fn has_password(self) -> bool {
+        self.settings.has_provider(FILE_PROVIDER)
+            && StoredHash::of(self.password()).is_usable(self.file.document.allows_legacy_hashes())
+    }
+
+    fn external_provider(self) -> Option<&'a str> {
+        Some(self.account.provider.as_str()).filter(|&provider| provider != FILE_PROVIDER)
+    }
+
+    /// Their profile, less the tokens.
+    pub(crate) fn sign_in_profile(self) -> Profile<'a> {
+        let provider = self.external_provider();
+        // Judging a hash takes longer than the rest of a request, and only a fallback password needs it.
+        let has_fallback = provider.is_some() && self.has_password();
+        let entry = self.entry().map(|entry| FileEntry::new(entry.permissions(), entry.tenants(), has_fallback));
+        Profile::new(entry, provider, self.dossier.assignment.as_deref())
+    }
+
+    /// The terms of one of their tokens, unless it is suspended or the properties forbid it.
+    pub(super) fn terms_of(self, token: &'a Token) -> Option<TokenTerms<'a>> {
+        let works = !self.tokens.details(&token.id).is_suspended
+            && self.settings.allows_tokens(&self.account.provider, &token.provider);
+        works.then(|| TokenTerms::new(&token.name, &token.provider, token.permissions.as_deref(), token.expires))
+    }
+
+    /// All that their access follows from.
+    pub(crate) fn profile(self) -> Profile<'a> {
+        let mut profile = self.sign_in_profile();
+        profile.tokens.extend(self.tokens.of(self.login()).into_iter().filter_map(|live| self.terms_of(&live.record)));
+        profile
+    }
+
+    /// Their access over all ways in.
+    pub(crate) fn reach(self, now: Millis) -> Reach<'a> {
+        self.profile().reach(self.file.roles(), now)
+    }
+
+    /// What their provider assigns today.
+    pub(crate) fn assigned(self) -> Option<Provided> {
+        self.dossier.assignment.as_ref()?.resolved(self.file.roles(), self.position.is_some())
+    }
+
+    /// Whether their provider has signed them in under the login that they have now, and is still configured.
+    pub(crate) fn is_claimed(self) -> bool {
+        self.dossier.details.statement.as_ref().is_some_and(|statement| {
+            self.settings.has_provider(&statement.provider)
+                && self.file.policy.same_login(&statement.login, self.login())
+        })
+    }
+
+    /// Whether the account is, or would become, that of the external `provider` if it signed this login in.
+    ///
+    /// At OIDC and OAuth2 providers people often choose their own name, so those never take one that has a password.
+    pub(crate) fn is_open_to(self, provider: &str) -> bool {
+        let is_guarded = || self.settings.has_provider(FILE_PROVIDER) && StoredHash::of(self.password()).is_hash();
+        match self.external_provider() {
+            Some(own) => own == provider,
+            None => provider == LDAP_PROVIDER || !is_guarded(),
+        }
+    }
+
+    /// The configured providers that have yet to sign them in, and could.
+    pub(crate) fn awaited_providers(self) -> impl Iterator<Item = &'a str> {
+        let external = self.settings.providers.iter().map(String::as_str).filter(|&id| id != FILE_PROVIDER);
+        external.filter(move |provider| !self.is_claimed() && self.is_open_to(provider))
+    }
+
     /// What the file alone grants them.
     pub fn file_rights(self) -> Rights {
-        self.declared.map(|(_, rights)| rights.clone()).unwrap_or_default()
+        self.sign_in_profile().granted(self.file.roles(), WayIn::Password).rights
     }
 
     /// The list in force, with what `provided` assigns.
@@ -53,20 +131,18 @@ impl<'a> Person<'a> {
 
     /// The list in force after a sign-in through their own provider.
     pub fn list(self) -> Vec<&'a str> {
-        self.list_with(self.account.provided.as_ref()).collect()
+        let profile = self.sign_in_profile();
+        profile.list(self.file.roles(), profile.own_way())
     }
 
     /// Their rights after a sign-in through their own provider.
     pub fn rights(self) -> Rights {
-        match &self.account.provided {
-            None => self.file_rights(),
-            provided => self.file.roles().resolve(self.list_with(provided.as_ref())),
-        }
+        let profile = self.sign_in_profile();
+        profile.granted(self.file.roles(), profile.own_way()).rights
     }
 
     /// The tenants in force, with what `provided` assigns. Someone outside the file has none of their own.
     pub fn tenants_with(self, provided: Option<&Provided>) -> Tenants {
-        let own = self.entry().map_or(Tenants::Listed(Vec::new()), |entry| Tenants::from_attribute(entry.tenants()));
-        Provided::tenants(provided, own)
+        Provided::tenants(provided, self.sign_in_profile().granted(self.file.roles(), WayIn::Password).tenants)
     }
 }

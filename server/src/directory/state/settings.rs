@@ -4,6 +4,7 @@ use rolecall_model::wire::Millis;
 use secrecy::ExposeSecret;
 
 use super::live::Live;
+use crate::auth::Mappings;
 use crate::config::{Config, FILE_PROVIDER, provider_kind};
 use crate::store::{Digest, Session};
 
@@ -20,8 +21,7 @@ pub(crate) struct Settings {
     /// The ids of the providers, in order.
     pub(crate) providers: Vec<String>,
     pub(crate) root: Option<Root>,
-    /// The ids of the providers that assign tenants.
-    pub(crate) tenant_providers: Vec<String>,
+    pub(crate) mappings: Mappings,
     pub(crate) otp_enforced: bool,
     /// The kinds of provider whose users may have tokens.
     token_providers: Vec<&'static str>,
@@ -35,16 +35,19 @@ impl Settings {
             login: root.login.clone(),
             digest: Digest::of(format!("{}\n{}", root.login, root.hash.expose_secret())),
         });
-        let assigning_tenants = config.registrations.iter().filter(|registration| registration.tenants.is_some());
         Self {
             providers: config.provider_ids(),
             root,
-            tenant_providers: assigning_tenants.map(|registration| registration.provider_id()).collect(),
+            mappings: Mappings::new(config),
             otp_enforced: config.otp_enforced,
             token_providers: config.token_providers.clone(),
             idle_timeout: config.idle_timeout,
             session_lifetime: config.session_lifetime,
         }
+    }
+
+    pub(crate) fn has_provider(&self, id: &str) -> bool {
+        self.providers.iter().any(|provider| provider == id)
     }
 
     pub(crate) fn has_external_provider(&self) -> bool {

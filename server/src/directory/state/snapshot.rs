@@ -5,11 +5,13 @@ use std::sync::Arc;
 use rolecall_model::Roles;
 use rolecall_model::wire::Status;
 
+use super::accounts::{Accounts, Dossier};
 use super::live::{Live, Map, new_map, put};
 use super::person::Person;
 use super::settings::Settings;
+use super::tokens::Tokens;
 use crate::config::FILE_PROVIDER;
-use crate::store::{Account, Changes, Digest, Session, State, StoreError, Stored, Token};
+use crate::store::{Account, Changes, Details, Digest, Record, Session, State, StoreError, Stored};
 use crate::users_file::UsersFile;
 
 /// The users file with the accounts, sessions and tokens, at one moment.
@@ -24,14 +26,14 @@ pub struct Snapshot {
     /// Why the file on disk is not the one in force.
     pub file_error: Option<Arc<str>>,
     pub(in crate::directory) settings: Arc<Settings>,
-    pub(in crate::directory) accounts: Map<String, Account>,
+    pub(in crate::directory) accounts: Accounts,
     pub(in crate::directory) sessions: Map<Digest, Live<Session>>,
-    pub(in crate::directory) tokens: Map<Digest, Live<Token>>,
+    pub(in crate::directory) tokens: Tokens,
 }
 
 impl Snapshot {
     pub(in crate::directory) fn new(file: Arc<UsersFile>, settings: Arc<Settings>) -> Self {
-        let (accounts, sessions, tokens) = (new_map(), new_map(), new_map());
+        let (accounts, sessions, tokens) = (Accounts::new(), new_map(), Tokens::new());
         Self {
             state: State::default(),
             recorded: file.clone(),
@@ -45,23 +47,25 @@ impl Snapshot {
     }
 
     /// Takes in what others have written.
-    pub(in crate::directory) fn absorb(&mut self, changes: Changes) -> Result<(), StoreError> {
+    pub(in crate::directory) fn absorb(&mut self, changes: Changes, mut details: Details) -> Result<(), StoreError> {
         if let Some(bytes) = changes.document.filter(|bytes| *bytes != *self.recorded.document.bytes()) {
             self.recorded = self.recorded.followed_by(bytes).map_err(|_| StoreError::Damaged("revision"))?.into();
             self.file = self.recorded.clone();
         }
         let (sessions, tokens) = (self.sessions.clone(), self.tokens.clone());
         if changes.complete {
-            (self.accounts, self.sessions, self.tokens) = (new_map(), new_map(), new_map());
+            (self.accounts, self.sessions, self.tokens) = (Accounts::new(), new_map(), Tokens::new());
         }
         for Stored { record, .. } in changes.accounts {
-            self.accounts.insert_mut(record.login.clone(), record);
+            let details = details.accounts.remove(&record.login).unwrap_or_default();
+            self.accounts.put(record, details, &self.settings.mappings);
         }
         for stored in changes.sessions {
             put(&mut self.sessions, &sessions, stored.record.id, stored);
         }
         for stored in changes.tokens {
-            put(&mut self.tokens, &tokens, stored.record.id, stored);
+            let details = details.tokens.remove(&stored.record.key()).unwrap_or_default();
+            self.tokens.put(&tokens, stored, details);
         }
         self.state = changes.state;
         Ok(())
@@ -79,17 +83,17 @@ impl Snapshot {
 
     /// The record of a login, spelt exactly, even a deleted one.
     pub fn account(&self, login: &str) -> Option<&Account> {
-        self.accounts.get(login)
+        self.accounts.get(login).map(|dossier| &dossier.account)
     }
 
     /// Every record, in no order.
     pub fn accounts(&self) -> impl Iterator<Item = &Account> {
-        self.accounts.values()
+        self.accounts.all().map(|dossier| &dossier.account)
     }
 
     /// The numbers of accounts, open sessions and tokens.
     pub fn sizes(&self) -> (usize, usize, usize) {
-        (self.accounts.size(), self.sessions.size(), self.tokens.size())
+        (self.accounts.len(), self.sessions.size(), self.tokens.len())
     }
 
     /// The logins that have a session open.
@@ -102,30 +106,24 @@ impl Snapshot {
     /// `None` whenever the file and the database leave a doubt: for an entry that the file ignores, and for an
     /// addition or removal that is not recorded yet.
     pub fn person(&self, login: &str) -> Option<Person<'_>> {
-        let account = self.account(login).filter(|account| account.status != Status::Deleted)?;
-        let policy = &self.file.policy;
-        let declared = match policy.declaration(login) {
-            Some(position) => {
-                policy.user(position).filter(|(name, _)| *name == login).map(|(_, rights)| Some((position, rights)))?
-            }
+        let dossier = self.accounts.get(login).filter(|dossier| dossier.account.status != Status::Deleted)?;
+        let (account, policy) = (&dossier.account, &self.file.policy);
+        let position = match policy.declaration(login) {
+            Some(position) => policy.user(position).filter(|(name, _)| *name == login).map(|_| Some(position))?,
             None if account.provider == FILE_PROVIDER || self.recorded.user(login).is_some() => return None,
             None => None,
         };
-        Some(Person { account, file: &self.file, declared })
+        Some(Person { account, dossier, file: &self.file, position, tokens: &self.tokens, settings: &self.settings })
+    }
+
+    /// The accounts, deleted ones too, that answer to `login` under the file's case rule.
+    pub(in crate::directory) fn spellings<'a>(&'a self, login: &str) -> impl Iterator<Item = &'a Dossier> {
+        self.accounts.loosely(login).filter(move |dossier| self.file.policy.same_login(&dossier.account.login, login))
     }
 
     /// The user who answers to `login` under the file's case rule.
     pub fn find(&self, login: &str) -> Option<Person<'_>> {
-        let policy = &self.file.policy;
-        match self.file.user(login) {
-            Some(entry) => self.person(entry.name()),
-            None if policy.is_case_sensitive() => self.person(login),
-            None => self.person(login).or_else(|| {
-                self.accounts()
-                    .filter(|account| policy.same_login(&account.login, login))
-                    .find_map(|account| self.person(&account.login))
-            }),
-        }
+        self.person(login).or_else(|| self.spellings(login).find_map(|dossier| self.person(&dossier.account.login)))
     }
 
     /// Every active or disabled user, sorted by login.

@@ -1,10 +1,14 @@
 //! What a server does before it answers.
 
+use rolecall_model::AccessChange;
+
 use super::Upkeep;
 use super::followed_file::claim_file;
 use crate::config::ROOT_PROVIDER;
+use crate::directory::change::WorkingCopy;
 use crate::directory::state::{Actor, Via};
 use crate::directory::{Error, Result};
+use crate::store::Session;
 
 impl Upkeep<'_> {
     /// Brings the installation into service: reads and migrates the file, and drops what the properties no longer back.
@@ -21,32 +25,34 @@ impl Upkeep<'_> {
         if !self.keeper.snapshot().needs_setup() {
             self.credentials.forget_setup_keys().await?;
         }
-        let (config, providers) = (self.config, self.config.provider_ids());
-        let assigns = |provider: &str| match self.providers.oauth_of(provider) {
-            Some(client) => client.registration.roles.is_some() || client.registration.tenants.is_some(),
-            None => {
-                provider == crate::config::LDAP_PROVIDER
-                    && config.ldap.as_ref().is_some_and(|ldap| ldap.groups.is_some())
+        let record = |copy: &mut WorkingCopy| {
+            let settings = copy.before.settings.clone();
+            let is_orphaned =
+                |session: &Session| session.provider != ROOT_PROVIDER && !settings.has_provider(&session.provider);
+            for session in copy.open_sessions(is_orphaned) {
+                copy.end_session(session, "its provider is no longer configured");
             }
+            record_new_mappings(copy);
+            Ok(())
         };
-        self.keeper
-            .record(&Actor::local(Via::Server, ""), |copy| {
-                for session in copy.open_sessions(|session| {
-                    session.provider != ROOT_PROVIDER && !providers.contains(&session.provider)
-                }) {
-                    copy.end_session(session, "its provider is no longer configured");
-                }
-                for account in copy
-                    .before
-                    .clone()
-                    .accounts()
-                    .filter(|account| account.provided.is_some() && !assigns(&account.provider))
-                {
-                    copy.update(&account.login, |account| account.provided = None);
-                    copy.audit("user.rights", &account.login, format!("{} no longer assigns roles", account.provider));
-                }
-                Ok(())
-            })
-            .await
+        self.keeper.record(&Actor::local(Via::Server, ""), record).await
+    }
+}
+
+/// A changed mapping is in force once it is loaded. This puts what it did in the audit log.
+fn record_new_mappings(copy: &mut WorkingCopy) {
+    let (before, now) = (copy.before.clone(), copy.now);
+    for dossier in before.accounts.all().filter(|dossier| dossier.assignment != dossier.details.last_mapped) {
+        let login = &dossier.account.login;
+        copy.update_with_details(login, |_, details| details.last_mapped.clone_from(&dossier.assignment));
+        copy.mark_edited(login);
+        let Some(person) = before.person(login) else { continue };
+        let mut former = person.profile();
+        former.assignment = dossier.details.last_mapped.as_deref();
+        let change = AccessChange::between(&former.reach(before.roles(), now), &person.reach(now));
+        if !change.is_empty() {
+            let cause = format!("the properties of {} changed", dossier.account.provider);
+            copy.audit_access("user.rights", login, vec![cause], &change);
+        }
     }
 }

@@ -110,6 +110,7 @@ impl Describer<'_> {
 
     fn user(&mut self, snapshot: &Snapshot, account: &Account, is_signed_in: bool) -> RudderUser {
         let person = snapshot.person(&account.login);
+        let provided = person.and_then(|person| person.assigned());
         let (whole, roles_coverage) = self.list("", &person.map(|person| person.list()).unwrap_or_default());
         let mut sources = Vec::new();
         if account.provider == FILE_PROVIDER || person.is_some_and(|person| person.entry().is_some()) {
@@ -120,7 +121,7 @@ impl Describer<'_> {
         }
         if account.provider != FILE_PROVIDER {
             let assigned: Vec<&str> =
-                account.provided.iter().flat_map(|provided| self.roles.role_names(&provided.roles)).collect();
+                provided.iter().flat_map(|provided| self.roles.role_names(&provided.roles)).collect();
             sources.push(self.list(provider_kind(&account.provider), &assigned).0);
         }
         RudderUser {
@@ -135,8 +136,7 @@ impl Describer<'_> {
             custom_rights: whole.custom_rights,
             providers: sources.iter().map(|info| info.provider.clone()).collect(),
             providers_info: sources.into_iter().map(|info| (info.provider.clone(), info)).collect(),
-            tenants: person
-                .map_or_else(|| "none".into(), |person| person.tenants_with(account.provided.as_ref()).to_string()),
+            tenants: person.map_or_else(|| "none".into(), |person| person.tenants_with(provided.as_ref()).to_string()),
             last_login: account.last_login.map(rfc3339),
             // In Rudder this is the start of the newest session that has ended.
             previous_login: if is_signed_in { account.previous_login } else { account.last_login }.map(rfc3339),

@@ -1,0 +1,94 @@
+//! The accounts of a snapshot, by login and by its other spellings.
+
+use rolecall_model::{Assignment, fold_case};
+
+use super::live::{Map, change_list, new_map};
+use crate::auth::Mappings;
+use crate::config::FILE_PROVIDER;
+use crate::spelling::loose_form;
+use crate::store::{Account, AccountDetails, Said, Statement};
+
+/// An account with all that is known of it.
+#[derive(Clone, Debug)]
+pub(crate) struct Dossier {
+    pub(crate) account: Account,
+    pub(crate) details: AccountDetails,
+    /// Its provider's statement under this process's properties.
+    pub(crate) assignment: Option<Box<Assignment>>,
+}
+
+/// What all spellings of a login have in common, under either case rule and in a directory.
+fn common_form(login: &str) -> String {
+    loose_form(&fold_case(login))
+}
+
+/// Format 1 kept no statement, only what it was mapped to.
+fn upgraded(account: &Account, details: AccountDetails) -> AccountDetails {
+    if details.statement.is_some() || account.subject.is_none() || account.provider == FILE_PROVIDER {
+        return details;
+    }
+    let (provider, login) = (account.provider.clone(), account.login.clone());
+    AccountDetails {
+        statement: Some(Statement { provider, login, said: Said::Mapped(account.provided.clone()) }.into()),
+        last_mapped: account.provided.clone().map(|provided| Assignment::new(provided, false).into()),
+        ..details
+    }
+}
+
+#[derive(Clone, Debug)]
+pub(crate) struct Accounts {
+    by_login: Map<String, Dossier>,
+    /// The logins that differ from their common form, by that form. Most do not, and take no room here.
+    unusual: Map<String, Vec<String>>,
+}
+
+impl Accounts {
+    pub(super) fn new() -> Self {
+        Self { by_login: new_map(), unusual: new_map() }
+    }
+
+    pub(crate) fn get(&self, login: &str) -> Option<&Dossier> {
+        self.by_login.get(login)
+    }
+
+    pub(crate) fn all(&self) -> impl Iterator<Item = &Dossier> {
+        self.by_login.values()
+    }
+
+    pub(super) fn len(&self) -> usize {
+        self.by_login.size()
+    }
+
+    /// The accounts, deleted ones too, whose login a directory would take for `login`.
+    pub(crate) fn loosely(&self, login: &str) -> impl Iterator<Item = &Dossier> + use<'_> {
+        let form = common_form(login);
+        let unusual = self.unusual.get(&form).into_iter().flatten().filter_map(|login| self.get(login));
+        self.get(&form).into_iter().chain(unusual)
+    }
+
+    /// Adds or replaces an account.
+    pub(crate) fn put(&mut self, account: Account, details: AccountDetails, mappings: &Mappings) {
+        let (login, details) = (account.login.clone(), upgraded(&account, details));
+        let old = self.get(&login);
+        let assignment = match old.filter(|old| old.details.statement == details.statement) {
+            Some(old) => old.assignment.clone(),
+            None => details.statement.as_ref().and_then(|statement| mappings.assignment(statement)).map(Box::new),
+        };
+        if old.is_none() {
+            self.index(&login, |spellings| spellings.push(login.clone()));
+        }
+        self.by_login.insert_mut(login, Dossier { account, details, assignment });
+    }
+
+    pub(crate) fn remove(&mut self, login: &str) {
+        self.by_login.remove_mut(login);
+        self.index(login, |spellings| spellings.retain(|other| other != login));
+    }
+
+    fn index(&mut self, login: &str, change: impl FnOnce(&mut Vec<String>)) {
+        let form = common_form(login);
+        if form != login {
+            change_list(&mut self.unusual, &form, change);
+        }
+    }
+}

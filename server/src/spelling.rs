@@ -1,0 +1,22 @@
+//! When two spellings of a login are the same to a directory, or to the eye.
+
+use unicode_normalization::UnicodeNormalization;
+
+/// The form that all spellings of a login share in a directory, which ignores case, spacing and Unicode variants.
+pub fn loose_form(login: &str) -> String {
+    if is_plain(login) {
+        return login.to_ascii_lowercase();
+    }
+    let is_invisible =
+        |c: &char| matches!(c, '\u{ad}' | '\u{200b}'..='\u{200f}' | '\u{2060}' | '\u{fe00}'..='\u{fe0f}' | '\u{feff}');
+    single_spaced(&login.nfkc().filter(|c| !is_invisible(c)).flat_map(char::to_lowercase).collect::<String>())
+}
+
+/// Whether `login` is ASCII without spaces, as nearly all are.
+pub(crate) fn is_plain(login: &str) -> bool {
+    login.bytes().all(|byte| byte.is_ascii_graphic())
+}
+
+fn single_spaced(text: &str) -> String {
+    text.split_whitespace().collect::<Vec<_>>().join(" ")
+}

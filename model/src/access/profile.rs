@@ -155,6 +155,16 @@ impl<'a> Profile<'a> {
         Provided::list(self.provided(roles, way), roles, of_entry).collect()
     }
 
+    /// The lists of all sign-ins as one: the account's own, then what only a fallback password has.
+    pub fn lists(&self, roles: &Roles) -> Vec<&'a str> {
+        let mut all = self.list(roles, self.own_way());
+        for way in self.sign_ins().skip(1) {
+            let more: Vec<_> = self.list(roles, way).into_iter().filter(|item| !all.contains(item)).collect();
+            all.extend(more);
+        }
+        all
+    }
+
     fn provided(&self, roles: &Roles, way: WayIn<'_>) -> Option<&'a Provided> {
         let is_assigned = match way {
             WayIn::Provider(_) | WayIn::Token(_) => self.provider.is_some(),

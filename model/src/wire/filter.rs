@@ -36,6 +36,11 @@ impl UserFilter {
         (Self::Undeclared, "undeclared", "Not in the file"),
     ];
 
+    /// Whether the root admin is of this kind.
+    pub fn matches_root_admin(self) -> bool {
+        matches!(self, Self::Administrators | Self::NoSecondFactor)
+    }
+
     /// Whether `user`, who holds `rights`, is of this kind at the time `now`.
     pub fn matches(self, user: &User, rights: &Rights, now: Millis) -> bool {
         match self {

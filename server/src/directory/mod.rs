@@ -20,8 +20,10 @@ use rolecall_model::wire;
 use tokio::sync::Semaphore;
 use tokio::task::JoinSet;
 
+pub(crate) use change::TakenIn;
 pub use error::Error;
 pub use sign_in::{CodeAccepted, SignedIn};
+pub(crate) use state::Holder;
 pub use state::{Actor, Caller, Credential, Person, Snapshot, Via};
 pub use upkeep::{move_to_postgres, restore};
 
@@ -119,6 +121,16 @@ impl Directory {
         self.keeper.reload().await
     }
 
+    /// As [`Directory::reload`], except that with `rolecall.reload.auto=false` an edit stays staged.
+    pub(crate) async fn reload_unless_staged(&self) -> Result<()> {
+        self.keeper.reload_unless_staged().await
+    }
+
+    /// Whether the file that the data directory follows holds an edit that waits to be loaded.
+    pub(crate) fn has_staged_edit(&self) -> bool {
+        upkeep::has_staged_edit(&self.keeper)
+    }
+
     /// Whether the users file has gone from where it once was.
     pub fn has_lost_its_file(&self) -> bool {
         self.keeper.has_lost_its_file()
@@ -130,21 +142,36 @@ impl Directory {
     }
 
     /// Applies a set of changes: all of them or none.
-    pub async fn change(&self, actor: &Actor, mut set: wire::ChangeSet) -> Result<wire::Outcome> {
+    pub async fn change(&self, actor: &Actor, set: wire::ChangeSet) -> Result<wire::Outcome> {
+        self.change_in_detail(actor, set).await.map(Into::into)
+    }
+
+    /// As [`Directory::change`], with tenants and ways in.
+    pub async fn change_in_detail(&self, actor: &Actor, mut set: wire::ChangeSet) -> Result<wire::DetailedOutcome> {
         self.passwords().hash_all(&mut set, false).await?;
         let reversal = self.history().reversal_in(&set).await?;
         self.keeper.save(actor, |edit| edit.apply(&set, reversal.as_ref())).await
     }
 
-    /// What [`Directory::change`] would do, with the lines of the file. What the guards would say is in the notes.
-    pub async fn preview(&self, caller: &Caller, mut set: wire::ChangeSet) -> Result<wire::Outcome> {
-        self.passwords().hash_all(&mut set, true).await?;
-        let reversal = self.history().reversal_in(&set).await?;
-        self.keeper.preview(caller, |edit| edit.apply(&set, reversal.as_ref()))
+    /// What [`Directory::change`] would do, with the lines of the file. Why it would refuse is in the notes.
+    pub async fn preview(&self, caller: &Caller, set: wire::ChangeSet) -> Result<wire::Outcome> {
+        self.preview_in_detail(caller, set).await.map(Into::into)
     }
 
-    /// What a revision did to the rights of the file's users, and to its lines.
+    /// As [`Directory::preview`], with tenants and ways in.
+    pub async fn preview_in_detail(&self, caller: &Caller, mut set: wire::ChangeSet) -> Result<wire::DetailedOutcome> {
+        self.passwords().hash_all(&mut set, true).await?;
+        let reversal = self.history().reversal_in(&set).await?;
+        self.keeper.preview(&caller.actor_from_nowhere(), |edit| edit.apply(&set, reversal.as_ref())).await
+    }
+
+    /// What a revision did to everybody's rights, and to the lines of the file.
     pub async fn describe_revision(&self, number: i64) -> Result<wire::Outcome> {
+        self.describe_revision_in_detail(number).await.map(Into::into)
+    }
+
+    /// As [`Directory::describe_revision`], with tenants and ways in.
+    pub async fn describe_revision_in_detail(&self, number: i64) -> Result<wire::DetailedOutcome> {
         self.history().describe_revision(number).await
     }
 
@@ -194,7 +221,7 @@ impl Directory {
         self.credentials().revoke_token(actor, login, which).await
     }
 
-    /// Whether the users file is sound and has no user at all.
+    /// Whether the users file is sound and has no user, and no provider has made an administrator.
     pub fn needs_setup(&self) -> bool {
         self.snapshot().needs_setup()
     }
@@ -291,7 +318,7 @@ impl Directory {
 
     /// Replaces the users document by `bytes`, as one revision. The guards apply.
     pub async fn import(&self, actor: &Actor, bytes: &[u8]) -> Result<wire::Outcome> {
-        self.upkeep().import(actor, bytes).await
+        self.upkeep().import(actor, bytes).await.map(Into::into)
     }
 
     /// Writes everything, as it is at one moment, to a new SQLite file. The users file is in it as its latest revision.

@@ -1,13 +1,12 @@
 //! Which step each kind of change takes.
 
-use rolecall_model::Right;
 use rolecall_model::wire::{Change, ChangeSet, ListEdit, Status};
 
 use super::edit::Edit;
 use super::undo::Reversal;
 use crate::directory::Result;
 
-impl Edit<'_> {
+impl Edit {
     /// Applies the changes in order. `reversal` is the revision that one of them undoes.
     pub(crate) fn apply(&mut self, set: &ChangeSet, reversal: Option<&Reversal>) -> Result<()> {
         self.rests_on = set.version;
@@ -17,7 +16,7 @@ impl Edit<'_> {
     fn apply_one(&mut self, change: &Change, reversal: Option<&Reversal>) -> Result<()> {
         match change {
             Change::CreateUser(user) => self.create_user(user),
-            Change::UpdateUser(user) => self.require(Right::ADMINISTRATION_EDIT).and_then(|()| self.update_user(user)),
+            Change::UpdateUser(user) => self.update_user(user),
             Change::DeleteUser(login) => self.delete_user(login),
             Change::DisableUser(login) => self.set_status(login, Status::Disabled),
             Change::EnableUser(login) => self.set_status(login, Status::Active),

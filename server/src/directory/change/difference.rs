@@ -4,138 +4,170 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rolecall_model::wire::ImpactReport;
-use rolecall_model::{Delta, Impact, Rights, Tenants};
+use rolecall_model::wire::{DetailedImpact, Millis};
+use rolecall_model::{AccessChange, AccessImpact};
 
 use super::working_copy::WorkingCopy;
-use crate::directory::state::{Person, Snapshot, Via};
+use crate::directory::state::{Person, Via};
+use crate::users_file::UsersFile;
 
 pub(super) const RENAMED_FROM: &str = "renamed from ";
 
 /// What happens to one user.
 pub(super) struct UserDifference {
+    /// The login afterwards, or the last one of a user who goes.
     pub(super) login: String,
-    /// The login before.
-    pub(super) origin: String,
-    /// The audit action. `None` when only a role reaches the user.
+    /// The login before. `None` for a user who comes.
+    pub(super) origin: Option<String>,
+    pub(super) stays: bool,
+    /// The audit action. `None` when only a role or a setting reaches the user.
     pub(super) action: Option<&'static str>,
     pub(super) details: Vec<String>,
-    /// Before and after: the rights in force, and those of the file alone, which a fallback password opens.
-    pub(super) rights: [(Rights, Rights); 2],
-    /// What the user can do that they could not, and the reverse. Disabling loses everything.
-    pub(super) delta: Delta,
+    pub(super) access: AccessChange,
+    /// Whether someone may get into the account who could not before.
     pub(super) opens: bool,
 }
 
+impl UserDifference {
+    /// The user before and after.
+    pub(super) fn people<'a>(&self, copy: &'a WorkingCopy) -> (Option<Person<'a>>, Option<Person<'a>>) {
+        let old = self.origin.as_ref().and_then(|origin| copy.before.person(origin));
+        (old, copy.after.person(&self.login).filter(|_| self.stays))
+    }
+}
+
 pub(crate) struct Difference {
+    /// Sorted by login.
     pub(super) users: Vec<UserDifference>,
     pub(super) is_first_load: bool,
 }
 
 pub(super) fn joined<'a>(list: impl IntoIterator<Item = &'a str>) -> String {
-    Some(list.into_iter().collect::<Vec<_>>().join(", "))
-        .filter(|list| !list.is_empty())
-        .unwrap_or_else(|| "none".into())
+    let list = list.into_iter().collect::<Vec<_>>().join(", ");
+    if list.is_empty() { "none".into() } else { list }
 }
 
-fn compare(login: &str, old: Option<Person<'_>>, new: Option<Person<'_>>) -> Option<UserDifference> {
-    let mut details = Vec::new();
-    let mut opens = false;
-    let action = match (old, new) {
+/// What differs in the entry and the record of a user who stays, and whether any of it opens the account.
+fn edits(old: Person<'_>, new: Person<'_>) -> (Vec<String>, bool) {
+    let (was, is) = (old.account, new.account);
+    let (mut details, mut opens) = (Vec::new(), !old.is_active() && new.is_active());
+    if was.login != is.login {
+        details.push(format!("{RENAMED_FROM}{}", was.login));
+        opens = true;
+    }
+    if old.entry().is_none() && new.entry().is_some() {
+        details.push("added to the users file".into());
+    }
+    if !old.file_list().eq(new.file_list()) {
+        details.push(format!("permissions: {} → {}", joined(old.file_list()), joined(new.file_list())));
+    }
+    let (had, has) = (old.tenants_with(None), new.tenants_with(None));
+    if had != has {
+        details.push(format!("tenants: {had} → {has}"));
+    }
+    if !new.dossier.is_same_password(old.password(), new.password()) {
+        details.push(format!("password {}", if new.password().is_empty() { "removed" } else { "changed" }));
+        opens = true;
+    }
+    if (&was.provider, &was.subject) != (&is.provider, &is.subject) {
+        details.push(format!("provider: {} → {}", was.provider, is.provider));
+        opens = true;
+    }
+    if was.totp.is_some() && is.totp.is_none() {
+        details.push("second factor reset".into());
+        opens = true;
+    }
+    if was.info != is.info {
+        details.push("personal information changed".into());
+    }
+    (details, opens)
+}
+
+fn access_change(old: Option<Person<'_>>, new: Option<Person<'_>>, now: Millis) -> AccessChange {
+    let [had, has] = [old, new].map(|person| person.map(|person| person.reach(now)).unwrap_or_default());
+    // Someone who comes or goes counts as having the same status on the side where they are absent.
+    let was_active = old.or(new).is_some_and(Person::is_active);
+    let is_active = new.or(old).is_some_and(Person::is_active);
+    AccessChange::with_status((&had, was_active), (&has, is_active))
+}
+
+fn compare(old: Option<Person<'_>>, new: Option<Person<'_>>, access: AccessChange) -> Option<UserDifference> {
+    let (action, details, opens) = match (old, new) {
         (None, None) => return None,
-        (Some(_), None) => Some("user.delete"),
-        (None, Some(new)) => {
-            details.push(format!("permissions: {}", joined(new.file_list())));
-            opens = true;
-            Some("user.create")
-        }
+        (Some(_), None) => (Some("user.delete"), Vec::new(), false),
+        (None, Some(new)) => (Some("user.create"), vec![format!("permissions: {}", joined(new.file_list()))], true),
         (Some(old), Some(new)) => {
-            let (was, is) = (old.account, new.account);
-            let mut note = |differs: bool, is_way_in: bool, detail: &dyn Fn() -> String| {
-                opens |= differs && is_way_in;
-                details.extend(differs.then(detail));
-            };
-            let tenants = |person: Person<'_>| -> Tenants { person.tenants_with(None) };
-            note(was.login != is.login, true, &|| format!("{RENAMED_FROM}{}", was.login));
-            note(old.entry().is_none() && new.entry().is_some(), true, &|| "added to the users file".into());
-            note(!old.file_list().eq(new.file_list()), false, &|| {
-                format!("permissions: {} → {}", joined(old.file_list()), joined(new.file_list()))
-            });
-            note(tenants(old) != tenants(new), true, &|| format!("tenants: {} → {}", tenants(old), tenants(new)));
-            note(old.password() != new.password(), true, &|| {
-                format!("password {}", if new.password().is_empty() { "removed" } else { "changed" })
-            });
-            note((&was.provider, &was.subject) != (&is.provider, &is.subject), true, &|| {
-                format!("provider: {} → {}", was.provider, is.provider)
-            });
-            note(was.totp.is_some() && is.totp.is_none(), true, &|| "second factor reset".into());
-            note(was.info != is.info, false, &|| "personal information changed".into());
-            opens |= !old.is_active() && new.is_active();
-            match (old.is_active(), new.is_active()) {
+            let (details, opens) = edits(old, new);
+            let action = match (old.is_active(), new.is_active()) {
                 (true, false) => Some("user.disable"),
                 (false, true) => Some("user.enable"),
                 _ => (!details.is_empty()).then_some("user.update"),
-            }
+            };
+            (action, details, opens)
         }
     };
-    let both =
-        |rights: fn(Person<'_>) -> Rights| (old.map(rights).unwrap_or_default(), new.map(rights).unwrap_or_default());
-    let rights = [both(|person| person.rights()), both(|person| person.file_rights())];
-    let none = Rights::default();
-    let delta = match action {
-        Some("user.disable") => Delta::between(&rights[0].0, &none),
-        Some("user.enable") => Delta::between(&none, &rights[0].1),
-        _ => Delta::between(&rights[0].0, &rights[0].1),
-    };
-    let origin = old.map_or(login, Person::login).to_owned();
-    Some(UserDifference { login: login.into(), origin, action, details, rights, delta, opens })
+    let (login, origin) = (new.or(old)?.login().into(), old.map(|old| old.login().into()));
+    Some(UserDifference { login, origin, stays: new.is_some(), action, details, access, opens })
 }
 
-pub(crate) fn roles_differ(copy: &WorkingCopy) -> bool {
+/// Whether legacy hashes are accepted, and whether logins are case-sensitive.
+pub(super) fn settings(file: &UsersFile) -> (bool, bool) {
+    (file.document.allows_legacy_hashes(), file.document.is_case_sensitive())
+}
+
+pub(super) fn roles_differ(copy: &WorkingCopy) -> bool {
     !Arc::ptr_eq(copy.before.file.roles(), copy.after.file.roles())
 }
 
+/// Whether the write may reach users whose own entry and record it leaves alone.
+pub(super) fn reaches_everybody(copy: &WorkingCopy) -> bool {
+    roles_differ(copy) || settings(&copy.before.file) != settings(&copy.after.file)
+}
+
 impl Difference {
-    /// Compares the two snapshots of a working copy whose accounts are aligned.
+    /// Compares the two snapshots of a working copy whose accounts follow its file.
     pub(crate) fn of(copy: &WorkingCopy) -> Self {
-        let (before, after) = (&*copy.before, &copy.after);
-        let is_first_load = before.state.revision == 0 && copy.actor.via == Via::File;
-        let renamed_away: BTreeSet<&str> = copy.origins.values().map(String::as_str).collect();
-        let difference = |login: &str| {
-            let origin = copy
-                .origins
-                .get(login)
-                .map(String::as_str)
-                .or(Some(login).filter(|login| !renamed_away.contains(login)));
-            compare(login, origin.and_then(|origin| before.person(origin)), after.person(login))
-        };
-        let mut users: Vec<_> =
-            copy.touched.iter().filter(|_| !is_first_load).filter_map(|login| difference(login)).collect();
-        // A user who was deleted, and whose login another then took.
-        let replaced = copy.origins.keys().filter(|login| !renamed_away.contains(login.as_str()));
-        users.extend(replaced.filter_map(|login| compare(login, before.person(login), None)));
-        if roles_differ(copy) && !is_first_load {
-            let rights = |snapshot: &Snapshot, login: &str| {
-                snapshot.person(login).map(|person| (person.rights(), person.file_rights()))
-            };
-            let others =
-                after.accounts().map(|account| account.login.as_str()).filter(|login| !copy.touched.contains(*login));
-            users.extend(others.filter(|login| rights(before, login) != rights(after, login)).filter_map(difference));
-            users.sort_unstable_by(|a, b| a.login.cmp(&b.login));
+        let (before, after, now) = (&*copy.before, &copy.after, copy.now);
+        if before.state.revision == 0 && copy.actor.via == Via::File {
+            return Self { users: Vec::new(), is_first_load: true };
         }
-        Self { users, is_first_load }
+        let renamed_away: BTreeSet<&str> = copy.origins.values().map(String::as_str).collect();
+        let former_self = |login: &str| match copy.origins.get(login) {
+            Some(origin) => before.person(origin),
+            None => before.person(login).filter(|_| !renamed_away.contains(login)),
+        };
+        let touched = copy.touched.iter().map(|login| (former_self(login), after.person(login)));
+        // Users who were deleted, and whose login another then took.
+        let replaced = copy.origins.keys().filter(|login| !renamed_away.contains(login.as_str()));
+        let pairs = replaced.map(|login| (before.person(login), None)).chain(touched);
+        let mut users: Vec<_> =
+            pairs.filter_map(|(old, new)| compare(old, new, access_change(old, new, now))).collect();
+
+        if reaches_everybody(copy) {
+            for account in after.accounts().filter(|account| !copy.touched.contains(&account.login)) {
+                let (old, new) = (before.person(&account.login), after.person(&account.login));
+                let access = access_change(old, new, now);
+                if !access.is_empty() {
+                    users.extend(compare(old, new, access));
+                }
+            }
+        }
+        users.sort_by(|a, b| a.login.cmp(&b.login));
+        Self { users, is_first_load: false }
     }
 
-    pub(super) fn impact(&self) -> Impact<'_> {
-        self.users.iter().map(|user| (user.login.as_str(), user.delta.clone())).collect()
+    /// Whose access changes. A login that passes from a deleted user to another is given the change from one to the other.
+    pub(crate) fn impact<'a>(&'a self, copy: &WorkingCopy) -> AccessImpact<'a> {
+        let change = |holders: &'a [UserDifference]| match holders {
+            [former, next] if !next.access.is_empty() => {
+                (next.login.as_str(), access_change(former.people(copy).0, next.people(copy).1, copy.now))
+            }
+            _ => (holders[0].login.as_str(), holders[0].access.clone()),
+        };
+        self.users.chunk_by(|a, b| a.login == b.login).map(change).collect()
     }
 
-    pub(crate) fn report(&self, copy: &WorkingCopy) -> ImpactReport {
-        self.impact().report(copy.after.roles().catalog())
-    }
-
-    /// The logins, as they were before, of everybody whom the write reaches.
-    pub(crate) fn reached(&self) -> impl Iterator<Item = &str> {
-        self.users.iter().map(|user| user.origin.as_str())
+    pub(crate) fn report(&self, copy: &WorkingCopy) -> DetailedImpact {
+        self.impact(copy).report(copy.after.roles().catalog())
     }
 }

@@ -1,91 +1,105 @@
 //! A set of changes while it is applied, and what every kind of change checks.
 
-use std::collections::BTreeSet;
-
 use rolecall_model::Right;
 use rolecall_model::wire::Status;
 
 use super::file_draft::FileDraft;
+use super::refusal::Refusal;
+use super::verdict::Named;
 use super::working_copy::WorkingCopy;
 use crate::directory::state::Caller;
 use crate::directory::{Error, Result};
 use crate::store::Rename;
 
 /// A set of changes being applied.
-pub(crate) struct Edit<'a> {
-    pub(crate) copy: WorkingCopy,
-    pub(crate) draft: FileDraft,
+pub(crate) struct Edit {
+    pub(super) copy: WorkingCopy,
+    pub(super) draft: FileDraft,
     /// Whose rights each change is checked against. `None` checks nothing.
-    pub(crate) caller: Option<&'a Caller>,
+    pub(super) caller: Option<Caller>,
+    /// The first right that the caller lacks. The work goes on, so that a preview can still show the impact.
+    pub(super) lacking: Option<Refusal>,
+    /// False for a change that nobody chooses, or that gives its author nothing that they have not just proved.
+    pub(super) is_guarded: bool,
     /// The version that the changes rest on.
-    pub(crate) rests_on: Option<i64>,
-    /// The logins that the changes name.
-    pub(crate) addressed: BTreeSet<String>,
-    pub(crate) renames: Vec<Rename>,
-    pub(crate) notes: Vec<String>,
+    pub(super) rests_on: Option<i64>,
+    pub(super) named: Named,
+    pub(super) renames: Vec<Rename>,
+    pub(super) notes: Vec<String>,
     /// The summary of the revision, where the one made from its audit entries would mislead.
-    pub(crate) title: Option<String>,
-    /// Whether a different hash stands for the same password.
-    pub(crate) is_rehash: bool,
+    pub(super) title: Option<String>,
 }
 
-impl<'a> Edit<'a> {
-    pub(super) fn new(copy: WorkingCopy, caller: Option<&'a Caller>) -> Self {
+impl Edit {
+    pub(super) fn new(copy: WorkingCopy, caller: Option<Caller>) -> Self {
         Self {
             draft: FileDraft::new(copy.before.file.clone()),
             copy,
             caller,
+            lacking: None,
+            is_guarded: true,
             rests_on: None,
-            addressed: BTreeSet::new(),
+            named: Named::default(),
             renames: Vec::new(),
             notes: Vec::new(),
             title: None,
-            is_rehash: false,
         }
     }
 
-    pub(crate) fn require(&self, right: Right) -> Result<()> {
-        self.caller.map_or(Ok(()), |caller| caller.require_any(&[right]))
+    pub(super) fn require(&mut self, right: Right) {
+        self.require_any(&[right]);
     }
 
-    fn check_fresh(&self, changed_at: i64, what: &str) -> Result<()> {
+    /// Has the set refused unless the caller holds one of `rights`.
+    pub(super) fn require_any(&mut self, rights: &[Right]) {
+        if let Some(Err(error)) = self.caller.as_ref().map(|caller| caller.require_any(rights)) {
+            // Only a guard asks for an administrator.
+            self.lacking.get_or_insert(if rights == [Right::ANY] {
+                Refusal::by_guard("", error)
+            } else {
+                error.into()
+            });
+        }
+    }
+
+    fn check_fresh(&self, changed_at: i64, what: impl FnOnce() -> String) -> Result<()> {
         match self.rests_on {
             Some(version) if changed_at > version => {
-                Err(Error::Conflict(format!("{what} changed since this was loaded, so nothing was saved")))
+                Err(Error::Conflict(format!("{} changed since this was loaded, so nothing was saved", what())))
             }
             _ => Ok(()),
         }
     }
 
-    pub(crate) fn check_user_fresh(&self, login: &str) -> Result<()> {
-        self.check_fresh(
-            self.copy.before.account(login).map_or(0, |account| account.edited),
-            &format!("the user {login:?}"),
-        )
+    pub(super) fn check_user_fresh(&self, login: &str) -> Result<()> {
+        let edited = self.copy.before.spellings(login).map(|dossier| dossier.account.edited).max();
+        self.check_fresh(edited.unwrap_or(0), || format!("the user {login:?}"))
     }
 
-    pub(crate) fn check_roles_fresh(&self) -> Result<()> {
-        self.check_fresh(self.copy.before.state.roles_version, "the roles")
+    pub(super) fn check_roles_fresh(&self) -> Result<()> {
+        self.check_fresh(self.copy.before.state.roles_version, || "the roles".into())
     }
 
-    /// Notes that a change names `login`, who must exist.
-    pub(super) fn address(&mut self, login: &str) -> Result<()> {
+    /// Notes that a change names the user who answers to `typed`, and returns their login.
+    pub(super) fn address(&mut self, typed: &str) -> Result<String> {
         let policy = &self.copy.before.file.policy;
-        if policy.declaration(login).is_some() && policy.position(login).is_none() {
+        if policy.declaration(typed).is_some() && policy.position(typed).is_none() {
             return Err(Error::Invalid(format!(
-                "{login:?} is ignored, since another login differs from it only by case; mend that in the users file"
+                "{typed:?} is ignored, since another login differs from it only by case; mend that in the users file"
             )));
         }
-        self.copy
-            .after
-            .account(login)
-            .filter(|account| account.status != Status::Deleted)
-            .ok_or_else(|| Error::no_user(login))?;
-        // The guards judge what differs. This also refuses a change that happens to make no difference.
-        if let Some(caller) = self.caller.filter(|caller| caller.snapshot.person(login).is_some()) {
-            caller.check_not_above(login)?;
-        }
-        self.addressed.insert(login.into());
-        Ok(())
+        // Accounts follow a set change by change, and the file only at its end.
+        let declared = self.copy.before.file.user(typed).map(|entry| entry.name());
+        let accounts = self.copy.after.spellings(typed).map(|dossier| &dossier.account);
+        let logins = accounts.filter(|account| account.status != Status::Deleted).map(|account| account.login.as_str());
+        let login = logins.max_by_key(|&login| (Some(login) == declared, login == typed));
+        let login = login.ok_or_else(|| Error::no_user(typed))?.to_owned();
+        self.named.addressed.insert(login.clone());
+        Ok(login)
+    }
+
+    /// Replaces the whole file.
+    pub(crate) fn replace_file(&mut self, bytes: Vec<u8>) -> Result<()> {
+        self.draft.replace(bytes)
     }
 }

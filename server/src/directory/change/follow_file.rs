@@ -15,11 +15,9 @@ fn conflicted(policy: &Policy) -> HashSet<&str> {
 }
 
 /// Creates, revives and deletes accounts, and ends the sessions that a new password makes void.
-///
-/// With `is_rehash`, a different hash is the same password.
-pub(crate) fn follow_file(copy: &mut WorkingCopy, is_rehash: bool) {
+pub(crate) fn follow_file(copy: &mut WorkingCopy) {
     let (before, after) = (copy.before.file.clone(), copy.after.file.clone());
-    if Arc::ptr_eq(&before, &after) || is_rehash {
+    if Arc::ptr_eq(&before, &after) {
         return;
     }
     let mut pairs = before.policy.pair_with(&after.policy);
@@ -48,7 +46,9 @@ pub(crate) fn follow_file(copy: &mut WorkingCopy, is_rehash: bool) {
             Some(position) => {
                 copy.admit(login, "added to the users file");
                 let old = before.user(copy.origins.get(login).map_or(login, String::as_str));
-                if old.is_some_and(|old| old.password() != after.document.user(position).password()) {
+                if old.is_some_and(|old| {
+                    !copy.is_same_password(login, old.password(), after.document.user(position).password())
+                }) {
                     copy.close(login, end_sessions("password changed", true));
                 }
             }

@@ -1,7 +1,7 @@
 //! Checking and tidying what a change brings, before any of it reaches the file or an account.
 
 use rolecall_model::wire::Info;
-use rolecall_model::{InvalidName, split_list, validate_permission};
+use rolecall_model::{InvalidName, Tenants, split_list, validate_permission};
 
 use crate::directory::{Error, Result};
 
@@ -18,6 +18,22 @@ pub(crate) fn clean_list(items: &[String]) -> Result<Vec<String>> {
         validate_permission(item).map(|()| item.to_owned()).map_err(|error| invalid("a permission", item, &error))
     };
     items.iter().flat_map(|item| split_list(item)).map(checked).collect()
+}
+
+/// A `tenants` attribute as it is to be written.
+pub(super) fn clean_tenants(tenants: &str) -> Result<&str> {
+    if let Some(item) = split_list(tenants).find(|item| !Tenants::is_valid_item(item)) {
+        return Err(Error::Invalid(format!(
+            "{item:?} is no tenant: write an id of letters, digits, _ and -, or * for all, or - for none"
+        )));
+    }
+    match tenants.trim() {
+        "" => Ok(Tenants::NONE_WRITTEN),
+        tenants if tenants.contains(char::is_control) => {
+            Err(invalid("a list of tenants", tenants, &InvalidName::Control))
+        }
+        tenants => Ok(tenants),
+    }
 }
 
 pub(super) fn clean_info(info: &Info) -> Result<Info> {

@@ -4,7 +4,7 @@ use rolecall_model::wire::{Info, Status, StatusChange};
 
 use super::working_copy::{Closing, WorkingCopy};
 use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
-use crate::store::{Account, AccountDetails, Session, Statement, Token};
+use crate::store::{Account, AccountDetails, Digest, Session, Statement, Token};
 
 const STATUS_CHANGES_KEPT: usize = 100;
 
@@ -66,6 +66,24 @@ impl WorkingCopy {
                 Closing { cause: status.name(), tokens_too: status == Status::Deleted, spares_actor: false },
             );
         }
+    }
+
+    /// Whether two values of the `password` of `login` stand for one password.
+    pub(super) fn is_same_password(&self, login: &str, a: &str, b: &str) -> bool {
+        self.after.accounts.get(login).map_or(a == b, |dossier| dossier.is_same_password(a, b))
+    }
+
+    /// Remembers that the hashes `legacy` and `modern` are of one password, so that a deployment which brings the
+    /// first back is no change of password.
+    pub(super) fn note_same_password(&mut self, login: &str, legacy: &str, modern: &str) {
+        const MOST_HASHES: usize = 8;
+        self.update_with_details(login, |_, AccountDetails { same_password: known, .. }| {
+            if known.first() != Some(&Digest::of(legacy)) {
+                *known = vec![Digest::of(legacy)];
+            }
+            known.insert(1, Digest::of(modern));
+            known.truncate(MOST_HASHES);
+        });
     }
 
     /// What a provider last said under `login`, of whoever had it then.

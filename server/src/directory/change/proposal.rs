@@ -2,78 +2,117 @@
 
 use std::sync::Arc;
 
-use rolecall_model::guards::Violation;
-use rolecall_model::wire::Outcome;
+use rolecall_model::wire::{DetailedOutcome, Millis};
 
-use super::difference::{Difference, roles_differ};
+use super::difference::Difference;
 use super::edit::Edit;
 use super::follow_file::follow_file;
+use super::refusal::Refusal;
 use super::working_copy::WorkingCopy;
-use crate::directory::Result;
-use crate::directory::state::Caller;
+use crate::directory::state::{Actor, Snapshot};
+use crate::directory::{Error, Result};
 use crate::users_file::changed_lines;
 
-pub(crate) struct Proposal<'a> {
-    edit: Edit<'a>,
+pub(crate) struct Proposal {
+    edit: Edit,
     difference: Difference,
+    refusal: Option<Refusal>,
 }
 
-impl<'a> Proposal<'a> {
-    /// Runs `work` on `copy`, and makes the accounts follow the file. Each change needs its right from `caller`.
-    pub(crate) fn new(
-        copy: WorkingCopy,
-        caller: Option<&'a Caller>,
-        work: impl FnOnce(&mut Edit<'_>) -> Result<()>,
-    ) -> Result<Self> {
-        let mut edit = Edit::new(copy, caller);
-        work(&mut edit)?;
-        let file = edit.draft.settled()?;
-        if edit.copy.before.state.revision == 0 || file.document.bytes() != edit.copy.before.file.document.bytes() {
-            edit.copy.after.file = file;
-        }
-        follow_file(&mut edit.copy, edit.is_rehash);
-        let difference = Difference::of(&edit.copy);
-        // The author of a change to a role saw its impact on the users as they were then.
-        if roles_differ(&edit.copy) {
-            difference.reached().try_for_each(|login| edit.check_user_fresh(login))?;
-        }
-        Ok(Self { edit, difference })
-    }
+/// Changes that cannot be worked out.
+pub(crate) struct Impossible {
+    pub(crate) error: Error,
+    /// A right that they were already found to lack, which a save reports first.
+    pub(crate) refusal: Option<Refusal>,
+}
 
-    /// What the guards say if `author` makes the change.
-    pub(crate) fn verdict(&self, author: Option<&Caller>) -> std::result::Result<(), Violation> {
-        self.difference.check(&self.edit.copy, author.map(Caller::author), &self.edit.addressed)
+impl Proposal {
+    /// What `work` does to `snapshot` if `actor` asks for it at the time `now`, and whether they may.
+    pub(crate) fn new(
+        snapshot: Arc<Snapshot>,
+        actor: &Actor,
+        now: Millis,
+        work: impl FnOnce(&mut Edit) -> Result<()>,
+    ) -> std::result::Result<Self, Box<Impossible>> {
+        let caller = snapshot.recheck(actor, now).map_err(|error| Impossible { error, refusal: None })?;
+        let mut edit = Edit::new(WorkingCopy::new(snapshot, actor.clone(), now), caller);
+        let difference = match work(&mut edit).and_then(|()| edit.conclude()) {
+            Ok(difference) => difference,
+            Err(error) => return Err(Impossible { error, refusal: edit.lacking }.into()),
+        };
+        edit.notes.extend(difference.forecasts(&edit.copy));
+        let refusal = edit.lacking.take().or_else(|| edit.judge(&difference).err());
+        Ok(Self { edit, difference, refusal })
     }
 
     pub(crate) fn changes_file(&self) -> bool {
         !Arc::ptr_eq(&self.edit.copy.before.file, &self.edit.copy.after.file)
     }
 
+    pub(crate) fn is_refused(&self) -> bool {
+        self.refusal.is_some()
+    }
+
+    /// Adds a reason to refuse that only the disk could give.
+    pub(crate) fn refuse(&mut self, error: Error) {
+        self.refusal.get_or_insert(error.into());
+    }
+
+    pub(crate) fn note(&mut self, note: String) {
+        self.edit.notes.push(note);
+    }
+
     /// What saving would do, with the lines of the file.
-    pub(crate) fn preview(self, refusal: Option<Violation>) -> Outcome {
-        let Edit { copy, mut notes, .. } = self.edit;
-        notes.extend(refusal.map(|violation| format!("Saving will be refused: {violation}.")));
-        let lines = changed_lines(&copy.before.file.document, &copy.after.file.document);
-        Outcome {
-            version: copy.before.state.version,
-            changed: !lines.is_empty() || !copy.touched.is_empty(),
-            impact: self.difference.report(&copy),
-            lines,
-            notes,
-        }
+    pub(crate) fn preview(self) -> DetailedOutcome {
+        let Edit { copy, notes, .. } = self.edit;
+        let mut outcome = DetailedOutcome::default();
+        outcome.version = copy.before.state.version;
+        outcome.impact = self.difference.report(&copy);
+        outcome.lines = changed_lines(&copy.before.file.document, &copy.after.file.document);
+        outcome.changed = !outcome.lines.is_empty() || !copy.touched.is_empty();
+        outcome.refusal = self.refusal.map(|refusal| refusal.error.to_string());
+        outcome.notes = notes;
+        outcome.notes.extend(outcome.refusal.iter().map(|reason| format!("Saving will be refused: {reason}.")));
+        outcome
     }
 
     /// Adds the audit entries and the revision. Returns what to commit, and what to answer once it is.
-    pub(crate) fn accept(self) -> (WorkingCopy, Outcome) {
+    pub(crate) fn accept(self) -> std::result::Result<(WorkingCopy, DetailedOutcome), Refusal> {
+        if let Some(refusal) = self.refusal {
+            return Err(refusal);
+        }
         let Edit { mut copy, renames, notes, title, .. } = self.edit;
-        self.difference.record(&mut copy, renames, title);
-        let outcome = Outcome {
-            version: copy.version(),
-            changed: !copy.batch.audit.is_empty(),
-            impact: self.difference.report(&copy),
-            lines: Vec::new(),
-            notes,
-        };
-        (copy, outcome)
+        let mut outcome = DetailedOutcome::default();
+        outcome.impact = self.difference.record(&mut copy, renames, title);
+        (outcome.version, outcome.changed, outcome.notes) = (copy.version(), !copy.batch.audit.is_empty(), notes);
+        Ok((copy, outcome))
+    }
+}
+
+impl Edit {
+    /// Puts the draft in force in the working copy, and compares.
+    fn conclude(&mut self) -> Result<Difference> {
+        let file = self.draft.settled()?;
+        if self.copy.before.state.revision == 0 || file.document.bytes() != self.copy.before.file.document.bytes() {
+            self.copy.after.file = file;
+        }
+        follow_file(&mut self.copy);
+        let difference = Difference::of(&self.copy);
+        // The author saw an impact that rests on the roles, and on each of its users, as they were then.
+        for user in difference.users.iter().filter(|user| !user.access.is_empty()) {
+            self.check_roles_fresh()?;
+            self.check_user_fresh(user.origin.as_ref().unwrap_or(&user.login))?;
+        }
+        Ok(difference)
+    }
+
+    fn judge(&self, difference: &Difference) -> std::result::Result<(), Refusal> {
+        if !self.is_guarded {
+            return Ok(());
+        }
+        if let Some(author) = &self.caller {
+            difference.check_author(&self.copy, author, &self.named)?;
+        }
+        difference.check_administrators(&self.copy)
     }
 }

@@ -3,13 +3,12 @@
 use std::collections::BTreeMap;
 use std::sync::Arc;
 
-use rolecall_model::wire::{AuditEntry, Revision};
+use rolecall_model::wire::{AuditEntry, DetailedImpact, Revision};
 use rolecall_model::{Delta, Rights, RoleDefinition, Roles};
 
-use super::difference::{Difference, RENAMED_FROM, joined, roles_differ};
+use super::difference::{Difference, RENAMED_FROM, joined, reaches_everybody, roles_differ, settings};
 use super::working_copy::WorkingCopy;
 use crate::store::{self, Digest, NewRevision, Rename};
-use crate::users_file::UsersFile;
 
 /// What happens to one custom role.
 struct RoleDifference {
@@ -56,12 +55,14 @@ fn compare_roles(before: &Roles, after: &Roles, renames: &[Rename]) -> Vec<RoleD
 
 impl Difference {
     /// Writes the audit entries, and a revision if the file differs. `title` replaces the revision's own summary.
-    pub(crate) fn record(&self, copy: &mut WorkingCopy, renames: Vec<Rename>, title: Option<String>) {
+    /// Returns the impact.
+    pub(crate) fn record(&self, copy: &mut WorkingCopy, renames: Vec<Rename>, title: Option<String>) -> DetailedImpact {
         let (before, after) = (copy.before.file.clone(), copy.after.file.clone());
         let catalog = after.roles().catalog();
         let first_entry = copy.batch.audit.len();
         let holders = || after.policy.users().filter(|(_, _, rights)| !rights.is_empty()).count();
-        let affected = if self.is_first_load { holders() } else { self.impact().users() };
+        let impact = self.report(copy);
+        let affected = if self.is_first_load { holders() } else { impact.users.len() };
         if self.is_first_load {
             let counts =
                 format!("{} users, {} custom roles", after.document.users().len(), after.document.roles().len());
@@ -78,16 +79,15 @@ impl Difference {
         }
         for user in &self.users {
             if let Some(action) = user.action {
-                copy.audit_rights(action, &user.login, user.details.join("; "), user.delta.named(catalog));
+                copy.audit_access(action, &user.login, user.details.clone(), &user.access);
             }
         }
-        let settings = |file: &UsersFile| (file.document.allows_legacy_hashes(), file.document.is_case_sensitive());
         if !self.is_first_load && settings(&before) != settings(&after) {
             let (legacy, case_sensitive) = settings(&after);
             copy.audit("file.settings", "", format!("unsafe-hashes: {legacy}; case-sensitivity: {case_sensitive}"));
         }
         if Arc::ptr_eq(&before, &after) {
-            return;
+            return impact;
         }
 
         let summary = title.unwrap_or_else(|| summarise(&copy.batch.audit[first_entry..]));
@@ -99,21 +99,22 @@ impl Difference {
         let new = after.document.bytes();
         let (author, via) = (copy.actor.login.clone(), copy.actor.via.name().into());
         let description = Revision { number: 0, at: copy.now, author, via, summary, affected: affected as i64 };
-        copy.batch.roles_changed = roles_differ(copy);
+        copy.batch.roles_changed = reaches_everybody(copy);
+        copy.extras.impact = (!self.is_first_load).then(|| (&impact).into());
         copy.batch.revision = Some(NewRevision {
             description,
             renames,
             digest: Digest::of(&new),
             delta: store::Delta::between(&old, &new),
         });
+        impact
     }
 
     /// Gives the users whom a role reaches an entry each, unless they are so many that the history serves better.
     fn audit_holders(&self, copy: &mut WorkingCopy) {
         const MOST_ENTRIES: usize = 200;
-        let file = copy.after.file.clone();
         let holders: Vec<_> =
-            self.users.iter().filter(|user| user.action.is_none() && !user.delta.is_empty()).collect();
+            self.users.iter().filter(|user| user.action.is_none() && !user.access.is_empty()).collect();
         if holders.len() > MOST_ENTRIES {
             let detail = format!(
                 "the rights of {} users changed through roles; see revision {}",
@@ -122,13 +123,9 @@ impl Difference {
             );
             return copy.audit("user.rights", "", detail);
         }
+        let cause = if roles_differ(copy) { "through a role" } else { "through a setting" };
         for user in holders {
-            copy.audit_rights(
-                "user.rights",
-                &user.login,
-                "through a role".into(),
-                user.delta.named(file.roles().catalog()),
-            );
+            copy.audit_access("user.rights", &user.login, vec![cause.into()], &user.access);
         }
     }
 }

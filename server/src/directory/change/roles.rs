@@ -9,7 +9,7 @@ use crate::directory::{Error, Result};
 use crate::store::{Rename, Token};
 use crate::users_file::NewEntry;
 
-impl Edit<'_> {
+impl Edit {
     fn check_role_name(&mut self, name: &str, former: Option<&str>) -> Result<()> {
         validate_role_name(name).map_err(|error| invalid("the name of a role", name, &error))?;
         match self.draft.settled()?.roles().position(name) {
@@ -37,7 +37,7 @@ impl Edit<'_> {
     }
 
     pub(crate) fn create_role(&mut self, role: &RoleEdit) -> Result<()> {
-        self.require(Right::ADMINISTRATION_WRITE)?;
+        self.require(Right::ADMINISTRATION_WRITE);
         self.check_roles_fresh()?;
         self.check_role_name(&role.name, None)?;
         let list = self.copy.before.file.document.join(&clean_list(&role.permissions)?);
@@ -46,7 +46,7 @@ impl Edit<'_> {
     }
 
     pub(crate) fn update_role(&mut self, role: &RoleEdit) -> Result<()> {
-        self.require(Right::ADMINISTRATION_EDIT)?;
+        self.require(Right::ADMINISTRATION_EDIT);
         let position = self.existing_role(&role.name)?;
         let file = self.draft.settled()?;
         self.draft.editor.set_permissions(file.document.role(position), &clean_list(&role.permissions)?);
@@ -60,7 +60,7 @@ impl Edit<'_> {
     }
 
     pub(crate) fn delete_role(&mut self, name: &str) -> Result<()> {
-        self.require(Right::ADMINISTRATION_WRITE)?;
+        self.require(Right::ADMINISTRATION_WRITE);
         self.existing_role(name)?;
         self.rename_role(name, None)
     }

@@ -38,7 +38,7 @@ fn overtaken(what: &str) -> Error {
     Error::Conflict(format!("{what} changed again since that revision, so it cannot be undone as a whole"))
 }
 
-impl Edit<'_> {
+impl Edit {
     pub(crate) fn undo(&mut self, reversal: &Reversal) -> Result<()> {
         let Reversal { number, before, after, renames, later_renames, .. } = reversal;
         let at_first = self.draft.settled()?;
@@ -54,7 +54,6 @@ impl Edit<'_> {
             match rename {
                 Rename::User(old, new) => {
                     renamed_back.rename_user(new, old)?;
-                    self.require(Right::ADMINISTRATION_EDIT)?;
                     self.update_user(&UserEdit {
                         login: new.clone(),
                         rename: Some(old.clone()),
@@ -95,7 +94,7 @@ impl Edit<'_> {
             && standings(before) == standings(&now)
             && before.document.migration().is_none()
         {
-            self.require(Right::ADMINISTRATION_EDIT).or_else(|_| self.require(Right::ADMINISTRATION_WRITE))?;
+            self.require_any(&[Right::ADMINISTRATION_EDIT, Right::ADMINISTRATION_WRITE]);
             self.draft.replace(before.document.bytes().into_owned())?;
         }
         if self.draft.settled()?.document.bytes() == at_first.document.bytes() {
@@ -182,7 +181,6 @@ impl Edit<'_> {
         if user.permissions.is_none() && user.tenants.is_none() {
             return Ok(());
         }
-        self.require(Right::ADMINISTRATION_EDIT)?;
         self.update_user(&user)
     }
 
@@ -216,7 +214,7 @@ impl Edit<'_> {
             self.allow_legacy_hashes(before.allows_legacy_hashes())?;
         }
         if before.is_case_sensitive() != after.is_case_sensitive() {
-            self.require(Right::ANY)?;
+            self.require(Right::ANY);
             let file = self.draft.settled()?;
             self.draft.editor.set_root(&file.document, "case-sensitivity", &before.is_case_sensitive().to_string());
         }

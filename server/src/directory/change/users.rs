@@ -3,17 +3,17 @@
 use std::collections::BTreeSet;
 
 use rolecall_model::wire::{ListEdit, NewPassword, Status, UserEdit};
-use rolecall_model::{InvalidName, Right, Tenants, same_name, split_list, validate_login};
+use rolecall_model::{Right, Tenants, same_name, validate_login};
 
 use super::edit::Edit;
-use super::input::{clean_info, clean_list, invalid};
+use super::input::{clean_info, clean_list, clean_tenants, invalid};
 use super::working_copy::Closing;
 use crate::config::FILE_PROVIDER;
 use crate::directory::{Error, Result};
 use crate::store::Rename;
 use crate::users_file::{Entry, MAX_FILE_BYTES, NewEntry, StoredHash};
 
-impl Edit<'_> {
+impl Edit {
     /// Checks that `login` can be given to a user, who until now was called `former`.
     fn check_free(&mut self, login: &str, former: Option<&str>) -> Result<()> {
         validate_login(login).map_err(|error| invalid("a login", login, &error))?;
@@ -41,56 +41,72 @@ impl Edit<'_> {
             return Err(Error::Invalid("a new user cannot be renamed".into()));
         }
         self.declare(&user.login)?;
-        self.set_fields(user, &user.login, None)
+        let tenants = user.tenants.clone().or_else(|| self.tenants_of_new_user(&user.login));
+        self.set_fields(&UserEdit { tenants, ..user.clone() }, &user.login, None)
+    }
+
+    /// The tenants of a user who is created without any being named. `None` leaves the attribute out, which means all.
+    fn tenants_of_new_user(&self, login: &str) -> Option<String> {
+        let after = &self.copy.after;
+        let mapping = after.account(login).and_then(|account| after.settings.mappings.of(&account.provider));
+        // All tenants in the file would swamp those that a provider assigns.
+        if mapping.is_some_and(|mapping| mapping.assigns_tenants()) {
+            return Some(Tenants::NONE_WRITTEN.into());
+        }
+        let delegate = self.caller.as_ref().filter(|caller| !caller.rights.is_administrator())?;
+        Some(delegate.tenants().names().join(","))
     }
 
     /// Makes room for a new entry.
     pub(crate) fn declare(&mut self, login: &str) -> Result<()> {
-        self.require(Right::ADMINISTRATION_WRITE)?;
+        self.require(Right::ADMINISTRATION_WRITE);
+        self.check_user_fresh(login)?;
+        self.check_roles_fresh()?;
         self.check_free(login, None)?;
-        self.addressed.insert(login.into());
+        self.named.addressed.insert(login.into());
         self.copy.admit(login, "created");
         Ok(())
     }
 
     pub(crate) fn update_user(&mut self, user: &UserEdit) -> Result<()> {
+        self.require(Right::ADMINISTRATION_EDIT);
         self.check_user_fresh(&user.login)?;
-        self.address(&user.login)?;
+        let former = self.address(&user.login)?;
         if user.permissions.is_some() {
             self.check_roles_fresh()?;
         }
-        let login = user.rename.as_ref().unwrap_or(&user.login);
-        if *login != user.login {
-            self.check_free(login, Some(&user.login))?;
-            self.draft.rename_user(&user.login, login)?;
-            self.copy.rename(&user.login, login);
-            self.addressed.insert(login.clone());
-            self.renames.push(Rename::User(user.login.clone(), login.clone()));
+        let login = user.rename.as_ref().unwrap_or(&former);
+        if *login != former {
+            self.check_user_fresh(login)?;
+            self.check_free(login, Some(&former))?;
+            self.draft.rename_user(&former, login)?;
+            self.copy.rename(&former, login);
+            self.named.addressed.insert(login.clone());
+            self.renames.push(Rename::User(former.clone(), login.clone()));
         }
         let file = self.draft.claim(&[login])?;
         let entry = file.user(login);
         let concerns_file =
             user.rename.is_some() || user.password.is_some() || user.permissions.is_some() || user.tenants.is_some();
         if entry.is_some() || concerns_file {
-            self.set_fields(user, login, entry)
+            self.edit_entry(user, login, entry)
         } else {
             self.set_account_fields(user, login)
         }
+    }
+
+    /// Edits the entry of an existing user. One whom only a provider knows gets an entry, and keeps having no tenant
+    /// of their own unless some are named.
+    fn edit_entry(&mut self, user: &UserEdit, login: &str, entry: Option<Entry<'_>>) -> Result<()> {
+        let kept = entry.is_none().then(|| Tenants::NONE_WRITTEN.into());
+        self.set_fields(&UserEdit { tenants: user.tenants.clone().or(kept), ..user.clone() }, login, entry)
     }
 
     /// Edits `entry`, or without one adds it.
     fn set_fields(&mut self, user: &UserEdit, login: &str, entry: Option<Entry<'_>>) -> Result<()> {
         let permissions = user.permissions.as_deref().map(clean_list).transpose()?;
         let password = user.password.as_ref().map(|password| self.checked_hash(login, password)).transpose()?;
-        let tenants = user.tenants.as_deref().map(str::trim);
-        if let Some(item) = split_list(tenants.unwrap_or_default()).find(|item| !Tenants::is_valid_item(item)) {
-            return Err(Error::Invalid(format!(
-                "{item:?} is no tenant: write an id of letters, digits, _ and -, or * for all, or - for none"
-            )));
-        }
-        if let Some(tenants) = tenants.filter(|tenants| tenants.contains(char::is_control)) {
-            return Err(invalid("a list of tenants", tenants, &InvalidName::Control));
-        }
+        let tenants = user.tenants.as_deref().map(clean_tenants).transpose()?;
         let tenants = tenants.filter(|&tenants| tenants != "*" || entry.is_some_and(|entry| entry.tenants().is_some()));
 
         if let Some(entry) = entry {
@@ -99,12 +115,6 @@ impl Edit<'_> {
             permissions.inspect(|permissions| editor.set_permissions(entry, permissions));
             tenants.inspect(|tenants| editor.set(entry, "tenants", Some(tenants)));
         } else {
-            // An entry without tenants has them all, which would swamp those that a provider assigns.
-            let provider = self.copy.after.account(login).map(|account| &account.provider);
-            let assigns_tenants = provider
-                .and_then(|id| self.copy.after.settings.mappings.of(id))
-                .is_some_and(|mapping| mapping.assigns_tenants());
-            let tenants = tenants.or((user.tenants.is_none() && assigns_tenants).then_some(""));
             let list = self.copy.before.file.document.join(&permissions.unwrap_or_default());
             let attributes = [
                 ("name", Some(login)),
@@ -121,6 +131,7 @@ impl Edit<'_> {
     /// The value to store, or `None` to store none.
     fn checked_hash<'p>(&mut self, login: &str, password: &'p NewPassword) -> Result<Option<&'p str>> {
         let NewPassword::Hash(hash) = password else { return Ok(None) };
+        self.named.opened.insert(login.into());
         match StoredHash::of(hash.0.trim()) {
             StoredHash::Malformed(reason) => {
                 return Err(Error::Invalid(format!("the pre-hashed value is no usable hash: {reason}")));
@@ -165,9 +176,9 @@ impl Edit<'_> {
     }
 
     pub(crate) fn delete_user(&mut self, login: &str) -> Result<()> {
-        self.require(Right::ADMINISTRATION_WRITE)?;
+        self.require(Right::ADMINISTRATION_WRITE);
         self.check_user_fresh(login)?;
-        self.address(login)?;
+        let login = &self.address(login)?;
         let file = self.draft.claim(&[login])?;
         self.draft.entries(&file, login).into_iter().for_each(|entry| self.draft.editor.remove_user(entry));
         self.copy.set_status(login, Status::Deleted, "deleted");
@@ -175,8 +186,8 @@ impl Edit<'_> {
     }
 
     pub(super) fn set_status(&mut self, login: &str, status: Status) -> Result<()> {
-        self.require(Right::ADMINISTRATION_EDIT)?;
-        self.address(login)?;
+        self.require(Right::ADMINISTRATION_EDIT);
+        let login = &self.address(login)?;
         self.copy.set_status(login, status, if status == Status::Active { "enabled" } else { "disabled" });
         Ok(())
     }
@@ -186,30 +197,30 @@ impl Edit<'_> {
         edit: &ListEdit,
         edited: fn(&ListEdit, &[String]) -> Vec<String>,
     ) -> Result<()> {
-        self.require(Right::ADMINISTRATION_EDIT)?;
+        self.require(Right::ADMINISTRATION_EDIT);
         let items = ListEdit { logins: Vec::new(), permissions: clean_list(&edit.permissions)? };
-        let logins: Vec<&str> = edit.logins.iter().map(String::as_str).collect::<BTreeSet<_>>().into_iter().collect();
-        if logins.len() * items.permissions.iter().map(|item| item.len() + 1).sum::<usize>() > MAX_FILE_BYTES / 8 {
+        if edit.logins.len() * items.permissions.iter().map(|item| item.len() + 1).sum::<usize>() > MAX_FILE_BYTES / 8 {
             return Err(Error::Invalid("these are too many permissions for so many users at once; use a role".into()));
         }
         self.check_roles_fresh()?;
+        edit.logins.iter().try_for_each(|typed| self.check_user_fresh(typed))?;
+        let logins = edit.logins.iter().map(|typed| self.address(typed)).collect::<Result<BTreeSet<_>>>()?;
+        let logins: Vec<&str> = logins.iter().map(String::as_str).collect();
         let file = self.draft.claim(&logins)?;
         for login in logins {
-            self.check_user_fresh(login)?;
-            self.address(login)?;
             let entry = file.user(login);
             let old = entry.map(Entry::list).unwrap_or_default();
             let new = edited(&items, &old);
             if new != old {
-                self.set_fields(&UserEdit { permissions: Some(new), ..UserEdit::default() }, login, entry)?;
+                self.edit_entry(&UserEdit { permissions: Some(new), ..UserEdit::default() }, login, entry)?;
             }
         }
         Ok(())
     }
 
     pub(super) fn reset_totp(&mut self, login: &str) -> Result<()> {
-        self.require(Right::ADMINISTRATION_EDIT)?;
-        self.address(login)?;
+        self.require(Right::ADMINISTRATION_EDIT);
+        let login = &self.address(login)?;
         if self.copy.after.account(login).is_some_and(|account| account.totp.is_some()) {
             self.copy.update(login, |account| account.totp = None);
             self.copy.close(login, Closing { cause: "second factor reset", tokens_too: false, spares_actor: true });

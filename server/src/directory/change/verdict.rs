@@ -1,61 +1,161 @@
 //! What the guards say of a difference.
+//!
+//! They judge every way in that an account has, and two that it may come to have without anybody's consent here: a
+//! password for its entry, and a provider that has spoken of its login before. Otherwise two harmless changes would
+//! add up to one that is refused.
 
-use std::collections::BTreeSet;
+use std::collections::{BTreeMap, BTreeSet};
 
-use rolecall_model::RoleDefinition;
-use rolecall_model::guards::{self, Administrators, Author, Effect, Violation};
+use rolecall_model::guards::{self, Administrators, Effect, Violation};
+use rolecall_model::wire::Millis;
+use rolecall_model::{Access, Profile, RoleDefinition, WayIn};
 
-use super::difference::{Difference, roles_differ};
+use super::difference::{Difference, reaches_everybody, roles_differ};
+use super::refusal::Refusal;
 use super::working_copy::WorkingCopy;
-use crate::directory::state::Snapshot;
-use crate::users_file::StoredHash;
+use crate::directory::state::{Caller, Person, Snapshot};
 
+/// A way in as the guards pair it with itself, before and after.
+#[derive(Clone, Copy, PartialEq, Eq, PartialOrd, Ord)]
+enum Door<'a> {
+    /// The entry of the file, with or without a password.
+    Entry,
+    /// The provider that the account belongs to, whichever that is.
+    Provider,
+    /// A provider that may take the account, as it last spoke of the login.
+    Expected,
+    Token(&'a str),
+}
+
+fn doors<'a>(snapshot: &Snapshot, person: Option<Person<'a>>, now: Millis) -> BTreeMap<Door<'a>, Access> {
+    let Some(person) = person else { return BTreeMap::new() };
+    let (roles, profile) = (snapshot.roles(), person.profile());
+    let mut doors = BTreeMap::from([
+        (Door::Entry, profile.granted(roles, WayIn::Password)),
+        (Door::Provider, profile.granted(roles, profile.own_way())),
+    ]);
+    if let Some(earlier) =
+        person.dossier.details.earlier.as_ref().filter(|earlier| person.is_open_to(&earlier.provider))
+    {
+        let assignment = snapshot.settings.mappings.assignment(earlier);
+        let expected = Profile::new(profile.entry.clone(), Some(&earlier.provider), assignment.as_ref());
+        doors.insert(Door::Expected, expected.granted(roles, expected.own_way()));
+    }
+    for token in &profile.tokens {
+        doors.extend(
+            profile.access(roles, WayIn::Token(token.name), now).map(|access| (Door::Token(token.name), access)),
+        );
+    }
+    doors
+}
+
+/// Whether the guards protect `person` as an administrator.
+pub(crate) fn is_administrator(snapshot: &Snapshot, person: Person<'_>, now: Millis) -> bool {
+    doors(snapshot, Some(person), now).values().any(|access| access.rights.is_administrator())
+}
+
+/// Refuses a caller who is no administrator and would act on one.
+pub(crate) fn check_not_above(caller: &Caller, person: Person<'_>, now: Millis) -> Result<(), Violation> {
+    if !caller.rights.is_administrator() && is_administrator(&caller.snapshot, person, now) {
+        return Err(Violation::ChangesAdministrator(person.login().into()));
+    }
+    Ok(())
+}
+
+/// The active administrators, and those of them who can sign in as one. Tokens do not count: they expire.
 fn administrators(snapshot: &Snapshot) -> Administrators {
-    let legacy_allowed = snapshot.file.document.allows_legacy_hashes();
-    let has_external = snapshot.settings.has_external_provider();
     let mut count = Administrators::default();
     let people = snapshot.accounts().filter_map(|account| snapshot.person(&account.login));
-    for person in people.filter(|person| person.is_active() && person.rights().is_administrator()) {
-        count.active += 1;
-        count.reachable += usize::from(has_external || StoredHash::of(person.password()).is_usable(legacy_allowed));
+    for person in people.filter(|person| person.is_active()) {
+        let profile = person.sign_in_profile();
+        let makes_one = |way: &WayIn<'_>| profile.granted(snapshot.roles(), *way).rights.is_administrator();
+        let works = |way: WayIn<'_>| if way == WayIn::Password { person.has_password() } else { person.is_claimed() };
+        count.active += usize::from(profile.sign_ins().any(|way| makes_one(&way)));
+        count.reachable += usize::from(profile.sign_ins().filter(makes_one).any(works));
     }
     count
 }
 
-impl Difference {
-    /// Applies the guards. `addressed` holds the logins that the change names.
-    pub(crate) fn check(
-        &self,
-        copy: &WorkingCopy,
-        author: Option<Author<'_>>,
-        addressed: &BTreeSet<String>,
-    ) -> Result<(), Violation> {
-        if let Some(author) = author {
-            for user in &self.users {
-                let addressed = addressed.contains(&user.login) || addressed.contains(&user.origin);
-                for (before, after) in user.rights.clone() {
-                    guards::check_effect(
-                        author,
-                        &Effect { login: &user.origin, before, after, addressed, opens: user.opens },
-                    )?;
-                }
-            }
-            // Providers and tokens refer to roles by name, so what counts is what each name comes to grant, whether or
-            // not anybody holds it today, and whatever it was renamed from.
-            let (before, after) = (copy.before.roles(), copy.after.roles());
-            for RoleDefinition { name, .. } in
-                before.definitions().iter().chain(after.definitions()).filter(|_| roles_differ(copy))
-            {
-                let (before, after) = (before.resolve([name]), after.resolve([name]));
-                guards::check_effect(author, &Effect { login: name, before, after, addressed: false, opens: false })?;
-            }
+/// The logins that a change names. The guards judge them even where nothing differs, or their silence would confirm
+/// a guess at a hash.
+#[derive(Default)]
+pub(super) struct Named {
+    pub(super) addressed: BTreeSet<String>,
+    /// Those whose password is set.
+    pub(super) opened: BTreeSet<String>,
+}
+
+/// One user before and after a change.
+struct Case<'a> {
+    old: Option<Person<'a>>,
+    new: Option<Person<'a>>,
+    opens: bool,
+}
+
+impl Case<'_> {
+    fn check(&self, copy: &WorkingCopy, author: &Caller, named: &Named) -> Result<(), Refusal> {
+        let logins = || self.old.iter().chain(&self.new).map(|person| person.login());
+        let login = logins().next().unwrap_or_default();
+        let addressed = logins().any(|login| named.addressed.contains(login));
+        let opens = self.opens || logins().any(|login| named.opened.contains(login));
+        let (had, has) = (doors(&copy.before, self.old, copy.now), doors(&copy.after, self.new, copy.now));
+        let (none, authority) = (Access::default(), author.access());
+        let pairs = || {
+            let pair = |door| (had.get(door).unwrap_or(&none), has.get(door).unwrap_or(&none));
+            had.keys().chain(has.keys()).map(pair)
+        };
+        // For a token with a list, an entry and its tenants are ways into an account too.
+        let declares =
+            self.old.is_some_and(|old| old.entry().is_none()) && self.new.is_some_and(|new| new.entry().is_some());
+        let widens = opens || declares || pairs().any(|(was, is)| was.tenants != is.tenants);
+        for (was, is) in pairs() {
+            let effect =
+                Effect { login, before: was.rights.clone(), after: is.rights.clone(), addressed, opens: widens };
+            guards::check_effect(author.author(), &effect)?;
         }
-        let legacy = |snapshot: &Snapshot| snapshot.file.document.allows_legacy_hashes();
-        if legacy(&copy.before) != legacy(&copy.after)
-            || self.users.iter().any(|user| user.rights[0].0.is_administrator())
-        {
-            guards::check_administrators(administrators(&copy.before), administrators(&copy.after))?;
+        for (was, is) in pairs() {
+            guards::check_tenants(&authority, login, (&was.tenants, &is.tenants), opens)?;
         }
         Ok(())
+    }
+}
+
+impl Difference {
+    /// Checks that `author` may make this difference.
+    pub(super) fn check_author(&self, copy: &WorkingCopy, author: &Caller, named: &Named) -> Result<(), Refusal> {
+        if author.rights.is_administrator() {
+            return Ok(());
+        }
+        for user in &self.users {
+            let (old, new) = user.people(copy);
+            Case { old, new, opens: user.opens }.check(copy, author, named)?;
+        }
+        for login in named.addressed.iter().filter(|login| !copy.touched.contains(*login)) {
+            Case { old: copy.before.person(login), new: copy.after.person(login), opens: false }
+                .check(copy, author, named)?;
+        }
+        // Providers and tokens refer to roles by name, so what counts is what each name comes to grant, whether or
+        // not anybody holds it today, and whatever it was renamed from.
+        let (before, after) = (copy.before.roles(), copy.after.roles());
+        let definitions = before.definitions().iter().chain(after.definitions()).filter(|_| roles_differ(copy));
+        for RoleDefinition { name, .. } in definitions {
+            let (before, after) = (before.resolve([name]), after.resolve([name]));
+            guards::check_effect(
+                author.author(),
+                &Effect { login: name, before, after, addressed: false, opens: false },
+            )?;
+        }
+        Ok(())
+    }
+
+    /// Checks that an administrator who can sign in is left.
+    pub(super) fn check_administrators(&self, copy: &WorkingCopy) -> Result<(), Refusal> {
+        let mut former = self.users.iter().filter_map(|user| user.people(copy).0);
+        let concerned = former.find(|&person| is_administrator(&copy.before, person, copy.now));
+        if concerned.is_none() && !reaches_everybody(copy) {
+            return Ok(());
+        }
+        guards::check_administrators(administrators(&copy.before), administrators(&copy.after))
+            .map_err(|violation| Refusal::by_guard(concerned.map_or("", Person::login), violation.into()))
     }
 }

@@ -10,7 +10,7 @@ use rolecall_model::wire::{AuditEntry, Millis, RightsChange};
 use crate::config::ROOT_PROVIDER;
 use crate::directory::state::{Actor, Credential, Snapshot, put};
 use crate::store::{
-    Account, AccountDetails, Batch, Details, Digest, Extras, Record, Session, Stored, Token, TokenDetails,
+    Account, AccountDetails, Batch, Details, Digest, Extras, Record, SETUP_LINKS, Session, Stored, Token, TokenDetails,
 };
 
 /// What to end of everything that a login has open.
@@ -136,9 +136,18 @@ impl WorkingCopy {
         self.tokens.insert(stored.record.id, stored);
     }
 
+    /// Revokes a token, and those that descend from it.
     pub(crate) fn revoke_token(&mut self, token: Token) {
-        self.audit("token.revoke", &token.login, format!("{} ({})", token.name, token.id.short()));
-        self.put_token(Token { revoked: Some(self.now), ..token });
+        let mut pending = vec![token];
+        while let Some(token) = pending.pop() {
+            if self.after.tokens.get(&token.id).is_none() {
+                continue;
+            }
+            let is_child = |other: &Token| self.after.tokens.details(&other.id).parent == Some(token.id);
+            pending.extend(self.tokens_of(&token.login).into_iter().filter(is_child));
+            self.audit("token.revoke", &token.login, format!("{} ({})", token.name, token.id.short()));
+            self.put_token(Token { revoked: Some(self.now), ..token });
+        }
     }
 
     /// Revokes the tokens of `login` that are `wanted`.
@@ -219,6 +228,9 @@ impl WorkingCopy {
         self.after.state = self.before.state.after(&self.batch);
         if self.batch.revision.is_some() {
             self.after.recorded = self.after.file.clone();
+        }
+        if !self.before.is_set_up() && self.after.is_set_up() {
+            self.extras.forgotten_counters.push(SETUP_LINKS.into());
         }
         (self.batch, self.extras, self.after)
     }

@@ -13,9 +13,9 @@ use super::disk::Disk;
 use crate::clock::{self, Clock};
 use crate::config::{Config, Paths};
 use crate::directory::Result;
-use crate::directory::state::{Actor, Caller, Settings, Snapshot};
+use crate::directory::state::{Actor, Caller, Snapshot};
 use crate::store::{Changes, Details, Store, StoreError};
-use crate::users_file::{Location, UsersFile};
+use crate::users_file::Location;
 
 /// Keeps the snapshot in force. Nothing else replaces it, or writes to the database or the users file.
 #[derive(Debug)]
@@ -30,6 +30,7 @@ pub(crate) struct Keeper {
     /// Held by whoever replaces the snapshot.
     pub(super) writer: Mutex<()>,
     pub(super) revisions_kept: i64,
+    pub(super) reloads_by_itself: bool,
     /// When the database last answered.
     last_contact: AtomicI64,
     max_staleness: Millis,
@@ -46,8 +47,7 @@ impl Keeper {
     /// Opens the database and loads what it holds.
     pub(crate) async fn open(paths: &Paths, config: &Config, clock: Clock) -> Result<Self> {
         let store = open_store(paths, config).await?;
-        let empty = UsersFile::empty(&config.catalog).map_err(|_| StoreError::Damaged("template"))?;
-        let mut snapshot = Snapshot::new(empty.into(), Settings::new(config).into());
+        let mut snapshot = Snapshot::blank(config)?;
         if let Some((changes, details)) = store.detailed_changes(None).await? {
             snapshot.absorb(changes, details)?;
         }
@@ -59,6 +59,7 @@ impl Keeper {
             snapshot: ArcSwap::from_pointee(snapshot),
             writer: Mutex::default(),
             revisions_kept: config.revisions_kept,
+            reloads_by_itself: config.auto_reload,
             last_contact: clock.now().into(),
             max_staleness: config.max_staleness,
             clock,

@@ -9,6 +9,7 @@ mod reload;
 mod save;
 mod write;
 
+pub(super) use disk::Disk;
 pub(super) use keeper::{Keeper, open_store};
 pub(super) use reload::OnDisk;
 pub(super) use write::Write;

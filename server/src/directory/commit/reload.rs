@@ -7,8 +7,8 @@ use tokio::task::block_in_place;
 
 use super::keeper::Keeper;
 use super::write::Write;
-use crate::directory::change::{Difference, follow_file};
-use crate::directory::state::{Actor, Snapshot, Via};
+use crate::directory::change::TakenIn;
+use crate::directory::state::Snapshot;
 use crate::directory::{Error, Result};
 use crate::users_file::UsersFile;
 
@@ -85,16 +85,24 @@ impl Keeper {
     }
 
     async fn record_edit(&self, write: Write<'_>, file: Arc<UsersFile>) -> Result<()> {
-        let mut copy = write.working_copy(&Actor::local(Via::File, ""));
-        copy.before = Snapshot { file: copy.before.recorded.clone(), ..Snapshot::clone(&copy.before) }.into();
-        (copy.after.file, copy.after.file_error) = (file, None);
-        block_in_place(|| {
-            follow_file(&mut copy, false);
-            Difference::of(&copy).record(&mut copy, Vec::new(), None);
-        });
-        write.commit(copy).await?;
+        write.commit(block_in_place(|| TakenIn::new(&self.snapshot(), file, self.clock.now()).recorded())).await?;
         self.has_unlogged_file.store(true, std::sync::atomic::Ordering::Relaxed);
         Ok(())
+    }
+
+    /// Whether an edit on disk waits until someone asks for it to be loaded.
+    pub(crate) fn stages_edits(&self) -> bool {
+        !self.reloads_by_itself && self.disk.is_some() && self.snapshot().state.revision > 0
+    }
+
+    /// Whether the file on disk is an edit that waits to be loaded.
+    pub(crate) fn has_staged_edit(&self) -> bool {
+        self.stages_edits() && !matches!(self.look_on_disk(), OnDisk::Same)
+    }
+
+    /// As [`Keeper::reload`], except that a staged edit stays staged.
+    pub(crate) async fn reload_unless_staged(&self) -> Result<()> {
+        if self.has_staged_edit() && !self.has_lost_its_file() { Ok(()) } else { self.reload().await }
     }
 
     /// Whether the users file has gone from where it once was.

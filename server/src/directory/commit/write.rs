@@ -18,7 +18,7 @@ use tokio::task::block_in_place;
 use super::disk::{Disk, Journal};
 use super::keeper::Keeper;
 use super::log::log;
-use crate::directory::change::WorkingCopy;
+use crate::directory::change::{Refusal, WorkingCopy};
 use crate::directory::state::Actor;
 use crate::directory::{Error, Result};
 use crate::store::Transaction;
@@ -58,18 +58,35 @@ impl Keeper {
     }
 
     /// Makes a write that leaves the users file alone.
-    pub(crate) async fn record<T>(&self, actor: &Actor, work: impl FnOnce(&mut WorkingCopy) -> Result<T>) -> Result<T> {
+    pub(crate) async fn record<T>(
+        &self,
+        actor: &Actor,
+        work: impl FnOnce(&mut WorkingCopy) -> std::result::Result<T, Refusal>,
+    ) -> Result<T> {
         let write = self.begin().await?;
         let mut copy = write.working_copy(actor);
-        let result = work(&mut copy)?;
-        write.commit(copy).await?;
-        Ok(result)
+        match work(&mut copy) {
+            Ok(result) => write.commit(copy).await.map(|()| result),
+            Err(refusal) => Err(write.refuse(actor, refusal).await),
+        }
     }
 }
 
 impl Write<'_> {
     pub(crate) fn working_copy(&self, actor: &Actor) -> WorkingCopy {
         WorkingCopy::new(self.keeper.snapshot(), actor.clone(), self.keeper.clock.now())
+    }
+
+    /// Ends a write that is refused. If that is a guard's doing, the audit log says so.
+    pub(super) async fn refuse(self, actor: &Actor, Refusal { error, guarded }: Refusal) -> Error {
+        if let Some(subject) = guarded {
+            let mut copy = self.working_copy(actor);
+            copy.audit("guard.refuse", &subject, error.to_string());
+            if let Err(failure) = self.commit(copy).await {
+                tracing::error!(error = failure.to_string(), "a refusal was not recorded");
+            }
+        }
+        error
     }
 
     /// Stores and publishes a working copy whose revision, if it has one, is on disk already.

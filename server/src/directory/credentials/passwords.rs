@@ -16,6 +16,9 @@ const MOST_SLOW_CHANGES: usize = 100;
 /// at an unsalted hash.
 const PREVIEW_HASH: &str = "$2b$12$.....................................................";
 
+/// The same for a legacy hash, which may sign nobody in.
+const PREVIEW_LEGACY_HASH: &str = "00000000000000000000000000000000";
+
 /// Makes the hashes of new passwords, on the hashing threads.
 pub(crate) struct Passwords<'a> {
     pub(crate) keeper: &'a Keeper,
@@ -59,9 +62,11 @@ impl Passwords<'_> {
                     let hash = match password {
                         NewPassword::Clear(clear) if !is_preview => self.hash(&clear.0).await?,
                         NewPassword::Clear(_) => PREVIEW_HASH.into(),
-                        NewPassword::Hash(hash) if is_preview && StoredHash::of(hash.0.trim()).is_hash() => {
-                            PREVIEW_HASH.into()
-                        }
+                        NewPassword::Hash(hash) if is_preview => match StoredHash::of(hash.0.trim()) {
+                            StoredHash::Legacy(_) => PREVIEW_LEGACY_HASH.into(),
+                            kind if kind.is_hash() => PREVIEW_HASH.into(),
+                            _ => continue,
+                        },
                         NewPassword::Hash(_) | NewPassword::Remove => continue,
                     };
                     *password = NewPassword::Hash(Secret(hash));

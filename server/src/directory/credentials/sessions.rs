@@ -6,7 +6,8 @@ use rolecall_model::wire;
 
 use super::Credentials;
 use crate::config::ROOT_PROVIDER;
-use crate::directory::state::{Actor, Caller, Credential, Via};
+use crate::directory::change::check_not_above;
+use crate::directory::state::{Actor, Caller, Credential, Person, Via};
 use crate::directory::{Error, Result};
 use crate::store::Session;
 
@@ -48,12 +49,12 @@ impl Credentials<'_> {
         login: Option<&str>,
         id: &str,
     ) -> Result<()> {
-        if let Some(login) = login {
-            caller.check_not_above(login)?;
-        }
+        let other = login.map(|login| caller.snapshot.find(login).ok_or_else(|| Error::no_user(login))).transpose()?;
+        let login = other.map(Person::login);
         let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
         self.keeper
             .record(actor, |copy| {
+                other.map(|other| check_not_above(caller, other, copy.now)).transpose()?;
                 let session =
                     copy.open_sessions(|session| is_of(session, login, is_root) && session.id.short() == id).pop();
                 let session =

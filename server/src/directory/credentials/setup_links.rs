@@ -7,12 +7,10 @@ use crate::auth::secret;
 use crate::clock::DAY;
 use crate::directory::state::{Actor, Via};
 use crate::directory::{Error, Result};
-use crate::store::Digest;
-
-const LINKS: &str = "setup:";
+use crate::store::{Digest, SETUP_LINKS};
 
 fn link_id(key: &str) -> String {
-    format!("{LINKS}{}", Digest::of(key))
+    format!("{SETUP_LINKS}{}", Digest::of(key))
 }
 
 pub(crate) fn spent_link() -> Error {
@@ -39,7 +37,7 @@ impl Credentials<'_> {
 
     pub(crate) async fn forget_setup_keys(&self) -> Result<()> {
         let mut write = self.keeper.begin().await?;
-        write.sql.forget_counters(LINKS).await?;
+        write.sql.forget_counters(SETUP_LINKS).await?;
         let copy = write.working_copy(&Actor::local(Via::Server, ""));
         write.commit(copy).await
     }

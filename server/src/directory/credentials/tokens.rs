@@ -1,37 +1,65 @@
 //! Personal API tokens.
 
-use rolecall_model::wire::{IssuedToken, NewToken, Secret};
-use rolecall_model::{Right, validate_login};
+use rolecall_model::wire::{IssuedToken, Millis, NewToken, Secret};
+use rolecall_model::{Meaning, Right, Roles, validate_login};
 
 use super::Credentials;
 use crate::auth::secret;
-use crate::directory::change::clean_list;
-use crate::directory::state::{Actor, Caller};
+use crate::directory::change::{Refusal, WorkingCopy, check_not_above, clean_list};
+use crate::directory::state::{Actor, Caller, Person};
 use crate::directory::{Error, Result};
-use crate::store::{Digest, Token};
+use crate::store::{Digest, Token, TokenDetails};
 
 const MOST_TOKENS_OF_A_USER: usize = 100;
 
-/// A token that makes another passes on its own limits.
-fn inherit(caller: &Caller, mut request: NewToken) -> Result<NewToken> {
-    let Some(parent) = caller.token() else { return Ok(request) };
-    request.expires = request.expires.into_iter().chain(parent.expires).min();
-    if let Some(inherited) = &parent.permissions {
-        let roles = caller.snapshot.roles();
-        match &request.permissions {
-            None => request.permissions = Some(inherited.clone()),
-            // A custom role could grow later, unless the parent has it too.
-            Some(list) => {
-                let is_fixed = |item: &&String| {
-                    !matches!(roles.meaning(item), Some(rolecall_model::Meaning::Custom(_))) || inherited.contains(item)
-                };
-                if !roles.resolve(inherited).covers(&roles.resolve(list)) || !list.iter().all(|item| is_fixed(&item)) {
-                    return Err(Error::Forbidden("a token cannot make a token with more rights than it has".into()));
-                }
-            }
-        }
+/// The request with its list as it will be stored, if it makes sense.
+fn checked(mut request: NewToken, roles: &Roles, now: Millis) -> Result<NewToken> {
+    validate_login(&request.name)
+        .map_err(|error| Error::Invalid(format!("the name of the token is not valid: {error}")))?;
+    request.permissions = request.permissions.as_deref().map(clean_list).transpose()?;
+    if let Some(item) = request.permissions.iter().flatten().find(|item| roles.problem(item).is_some()) {
+        let hint = roles.nearest(item).map(|name| format!("; did you mean {name:?}?")).unwrap_or_default();
+        return Err(Error::Invalid(format!("{item:?} is neither a role in force nor a right{hint}")));
+    }
+    if request.expires.is_some_and(|expires| expires <= now) {
+        return Err(Error::Invalid("the token would already have expired".into()));
     }
     Ok(request)
+}
+
+/// A token that makes another passes on its own limits.
+fn inherit(caller: &Caller, mut request: NewToken) -> std::result::Result<NewToken, Refusal> {
+    let Some(parent) = caller.token() else { return Ok(request) };
+    request.expires = request.expires.into_iter().chain(parent.expires).min();
+    let Some(inherited) = &parent.permissions else { return Ok(request) };
+    let (roles, list) = (caller.snapshot.roles(), request.permissions.get_or_insert_with(|| inherited.clone()));
+    // A custom role could grow later, unless the parent has it too.
+    let is_fixed = |item: &String| !matches!(roles.meaning(item), Some(Meaning::Custom(_))) || inherited.contains(item);
+    if !roles.resolve(inherited).covers(&roles.resolve(&*list)) || !list.iter().all(is_fixed) {
+        let error = Error::Forbidden("a token cannot make a token with more rights than it has".into());
+        return Err(Refusal::by_guard(caller.login(), error));
+    }
+    Ok(request)
+}
+
+/// Checks that `owner` may have one more token called `name`. With `replaces`, one of that name is revoked.
+fn make_room(copy: &mut WorkingCopy, owner: Person<'_>, provider: &str, name: &str, replaces: bool) -> Result<()> {
+    if !copy.before.settings.allows_tokens(&owner.account.provider, provider) {
+        let provider = &owner.account.provider;
+        return Err(Error::Forbidden(format!("rudder.auth.userRestToken forbids tokens for users of {provider}")));
+    }
+    let others = copy.tokens_of(owner.login());
+    match others.iter().find(|token| token.name == name) {
+        Some(namesake) if replaces => copy.revoke_token(namesake.clone()),
+        Some(_) => return Err(Error::Exists(format!("there is already a token called {name:?}"))),
+        None if others.len() >= MOST_TOKENS_OF_A_USER => {
+            return Err(Error::Conflict(format!(
+                "a user may have at most {MOST_TOKENS_OF_A_USER} tokens; revoke one first"
+            )));
+        }
+        None => {}
+    }
+    Ok(())
 }
 
 impl Credentials<'_> {
@@ -40,77 +68,57 @@ impl Credentials<'_> {
         &self,
         actor: &Actor,
         login: &str,
-        mut request: NewToken,
+        request: NewToken,
         replaces: bool,
     ) -> Result<IssuedToken> {
-        validate_login(&request.name)
-            .map_err(|error| Error::Invalid(format!("the name of the token is not valid: {error}")))?;
-        request.permissions = request.permissions.as_deref().map(clean_list).transpose()?;
         let secret = secret::new_token();
-        self.keeper
-            .record(actor, |copy| {
-                let before = copy.before.clone();
-                let roles = before.roles();
-                if let Some(item) = request.permissions.iter().flatten().find(|item| roles.problem(item).is_some()) {
-                    let hint = roles.nearest(item).map(|name| format!("; did you mean {name:?}?")).unwrap_or_default();
-                    return Err(Error::Invalid(format!("{item:?} is neither a role in force nor a right{hint}")));
-                }
-                let caller = self.keeper.recheck(actor)?;
-                if let Some(caller) = &caller {
-                    caller.require_any(&[Right::USER_ACCOUNT_WRITE])?;
-                    caller.person().ok_or_else(|| Error::Forbidden("the root admin cannot have tokens".into()))?;
-                    request = inherit(caller, request)?;
-                }
-                let owner = before.person(login).ok_or_else(|| Error::no_user(login))?;
-                let provider = caller.as_ref().map_or(owner.account.provider.as_str(), |caller| caller.identity().1);
-                if !before.settings.allows_tokens(&owner.account.provider, provider) {
-                    return Err(Error::Forbidden(format!(
-                        "rudder.auth.userRestToken forbids tokens for users of {}",
-                        owner.account.provider
-                    )));
-                }
-                if request.expires.is_some_and(|expires| expires <= copy.now) {
-                    return Err(Error::Invalid("the token would already have expired".into()));
-                }
+        let create = |copy: &mut WorkingCopy| {
+            let before = copy.before.clone();
+            let (mut request, caller) = (checked(request, before.roles(), copy.now)?, self.keeper.recheck(actor)?);
+            if let Some(caller) = &caller {
+                caller.require_any(&[Right::USER_ACCOUNT_WRITE])?;
+                caller.person().ok_or_else(|| Error::Forbidden("the root admin cannot have tokens".into()))?;
+                request = inherit(caller, request)?;
+            }
+            let owner = before.find(login).ok_or_else(|| Error::no_user(login))?;
+            let provider = caller.as_ref().map_or(owner.account.provider.as_str(), |caller| caller.identity().1);
+            make_room(copy, owner, provider, &request.name, replaces)?;
 
-                let others = copy.tokens_of(login);
-                match others.iter().find(|token| token.name == request.name) {
-                    Some(namesake) if replaces => copy.revoke_token(namesake.clone()),
-                    Some(_) => {
-                        return Err(Error::Exists(format!("there is already a token called {:?}", request.name)));
-                    }
-                    None if others.len() >= MOST_TOKENS_OF_A_USER => {
-                        return Err(Error::Conflict(format!(
-                            "a user may have at most {MOST_TOKENS_OF_A_USER} tokens; revoke one first"
-                        )));
-                    }
-                    None => {}
-                }
-                let NewToken { name, permissions, expires } = request;
-                let id = Digest::of(&secret);
-                let scope = permissions.as_ref().map_or_else(|| "all the owner's".into(), |list| list.join(", "));
-                copy.audit("token.create", login, format!("{name} ({}); permissions: {scope}", id.short()));
-                let (login, provider, created) = (login.into(), provider.into(), copy.now);
-                copy.put_token(Token { id, login, provider, name, permissions, created, expires, revoked: None });
-                let token = copy.after.tokens.get(&id).map(|live| live.describe()).ok_or(Error::Busy)?;
-                Ok(IssuedToken { secret: Secret(secret), token })
-            })
-            .await
+            let (id, NewToken { name, permissions, expires }) = (Digest::of(&secret), request);
+            let scope = permissions.as_ref().map_or_else(|| "all the owner's".into(), |list| list.join(", "));
+            copy.audit("token.create", owner.login(), format!("{name} ({}); permissions: {scope}", id.short()));
+            if permissions.is_some() {
+                // An edit of a role that was previewed without this token would reach it unseen.
+                copy.mark_edited(owner.login());
+            }
+            // A token that replaces its own maker descends from the next one up.
+            let maker = caller.as_ref().and_then(Caller::token).map(|token| token.id);
+            let mut line = std::iter::successors(maker, |id| before.tokens.details(id).parent);
+            let parent = line.find(|id| copy.after.tokens.get(id).is_some());
+            let (login, provider, created) = (owner.login().into(), provider.into(), copy.now);
+            let token = Token { id, login, provider, name, permissions, created, expires, revoked: None };
+            copy.put_token_with(token, TokenDetails { parent, is_suspended: false });
+            Ok(copy.after.tokens.get(&id).map(|live| live.describe()).ok_or(Error::Busy)?)
+        };
+        let token = self.keeper.record(actor, create).await?;
+        Ok(IssuedToken { secret: Secret(secret), token })
     }
 
-    /// Revokes the token of `login` that has this id or name.
+    /// Revokes the token of `login` that has this id or name, and the tokens that it made.
     pub(crate) async fn revoke_token(&self, actor: &Actor, login: &str, which: &str) -> Result<()> {
-        self.keeper
-            .record(actor, |copy| {
-                if let Some(caller) = self.keeper.recheck(actor)?.filter(|caller| caller.login() != login) {
-                    caller.check_not_above(login)?;
-                }
-                let token = copy
-                    .live_tokens(|token| token.login == login && (token.id.short() == which || token.name == which))
-                    .pop();
-                copy.revoke_token(token.ok_or_else(|| Error::NotFound(format!("{login:?} has no such token")))?);
-                Ok(())
-            })
-            .await
+        let revoke = |copy: &mut WorkingCopy| {
+            let before = copy.before.clone();
+            let owner = before.find(login).ok_or_else(|| Error::no_user(login))?;
+            if let Some(caller) = self.keeper.recheck(actor)?.filter(|caller| caller.login() != owner.login()) {
+                check_not_above(&caller, owner, copy.now)?;
+            }
+            let token = copy
+                .tokens_of(owner.login())
+                .into_iter()
+                .find(|token| token.id.short() == which || token.name == which);
+            copy.revoke_token(token.ok_or_else(|| Error::NotFound(format!("{login:?} has no such token")))?);
+            Ok(())
+        };
+        self.keeper.record(actor, revoke).await
     }
 }

@@ -2,11 +2,10 @@
 
 use std::sync::Arc;
 
-use rolecall_model::Impact;
-use rolecall_model::wire::{Change, ChangeSet, ImpactReport, Outcome};
+use rolecall_model::wire::{Change, ChangeSet, DetailedImpact, DetailedOutcome};
 use tokio::task::block_in_place;
 
-use super::change::{FileDraft, Reversal};
+use super::change::{FileDraft, Reversal, TakenIn};
 use super::state::Snapshot;
 use super::{Error, Result};
 use crate::store::{Store, StoreError};
@@ -63,22 +62,39 @@ impl History<'_> {
         })
     }
 
-    /// What a revision did to the rights of the file's users, and to its lines.
-    pub(crate) async fn describe_revision(&self, number: i64) -> Result<Outcome> {
+    /// What a revision did to everybody's access, and to the lines of the file.
+    pub(crate) async fn describe_revision(&self, number: i64) -> Result<DetailedOutcome> {
         let (before, after) = self.revision_pair(number).await?;
-        let renames = self.store.renames_since(number).await?.into_iter().next().unwrap_or_default().1;
-        let (impact, lines, notes) = match before {
-            Some(before) => block_in_place(|| {
-                let impact = Impact::between(&FileDraft::renamed(&before, &renames)?.policy, &after.policy)
-                    .report(self.snapshot.roles().catalog());
-                Result::Ok((impact, changed_lines(&before.document, &after.document), Vec::new()))
-            })?,
-            None => (
-                ImpactReport::default(),
-                Vec::new(),
-                vec!["This is the oldest revision kept, so there is nothing to compare it with.".into()],
-            ),
+        let mut outcome = DetailedOutcome::default();
+        (outcome.version, outcome.changed) = (self.snapshot.state.version, true);
+        let Some(before) = before else {
+            outcome.notes.push("This is the oldest revision kept, so there is nothing to compare it with.".into());
+            return Ok(outcome);
         };
-        Ok(Outcome { version: self.snapshot.state.version, changed: true, impact, lines, notes })
+        outcome.lines = block_in_place(|| changed_lines(&before.document, &after.document));
+        outcome.impact = match self.store.revision_impact(number).await? {
+            Some(impact) => impact,
+            None => {
+                let limit = "This revision is from before impacts were recorded: it shows the file's own rights only.";
+                outcome.notes.extend(self.snapshot.settings.has_external_provider().then(|| limit.into()));
+                self.impact_of_files(number, &before, after).await?
+            }
+        };
+        Ok(outcome)
+    }
+
+    /// The impact of a revision on users who have nothing but their entry.
+    async fn impact_of_files(
+        &self,
+        number: i64,
+        before: &Arc<UsersFile>,
+        after: Arc<UsersFile>,
+    ) -> Result<DetailedImpact> {
+        let (at, renames) = self.store.renames_since(number).await?.into_iter().next().unwrap_or_default();
+        block_in_place(|| {
+            let blank = Snapshot::new(self.snapshot.roles().catalog(), self.snapshot.settings.clone())?;
+            let before = TakenIn::new(&blank, FileDraft::renamed(before, &renames)?, at).into_snapshot();
+            Ok(TakenIn::new(&before, after, at).impact().report(self.snapshot.roles().catalog()))
+        })
     }
 }

@@ -29,7 +29,6 @@ impl SignIn<'_> {
                 if self.keeper.snapshot().needs_setup() { edit.create_user(&user) } else { Err(spent_link()) }
             })
             .await?;
-        self.credentials.forget_setup_keys().await?;
         self.open_session(&Proof::File(login.into(), hash), client, None).await?.map_err(Error::Forbidden)
     }
 }

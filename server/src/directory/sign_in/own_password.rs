@@ -1,9 +1,10 @@
 //! Changing one's own password.
 
 use rolecall_model::Right;
-use rolecall_model::wire::{NewPassword, PasswordChange, Secret, UserEdit};
+use rolecall_model::wire::PasswordChange;
 
 use super::SignIn;
+use super::chain::Proof;
 use crate::auth::password::MAX_PASSWORD_BYTES;
 use crate::auth::throttle::Client;
 use crate::directory::state::Caller;
@@ -28,8 +29,10 @@ impl SignIn<'_> {
         let _turn = self.admission.enter(login).await?;
         let limits = self.password_limits(login, client);
         self.check_limits(&limits).await?;
-        if change.current.0.len() > MAX_PASSWORD_BYTES || self.ask_file(login, &change.current.0, false).await?.is_err()
-        {
+        let current = &change.current.0;
+        let proof =
+            if current.len() > MAX_PASSWORD_BYTES { None } else { self.ask_file(login, current, false).await?.ok() };
+        let Some(Proof::File(_, old)) = proof else {
             self.record_failure(
                 self.keeper.begin().await?,
                 &actor,
@@ -40,9 +43,8 @@ impl SignIn<'_> {
             )
             .await?;
             return Err(Error::Forbidden("the current password is wrong".into()));
-        }
-        let password = Some(NewPassword::Hash(Secret(self.passwords.hash(&change.new.0).await?)));
-        let user = UserEdit { login: login.into(), password, ..UserEdit::default() };
-        self.keeper.save(&actor, |edit| edit.update_user(&user)).await.map(drop)
+        };
+        let new = self.passwords.hash(&change.new.0).await?;
+        self.keeper.save(&actor, |edit| edit.change_own_password(login, &old, &new)).await.map(drop)
     }
 }

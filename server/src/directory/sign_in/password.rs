@@ -61,22 +61,13 @@ impl SignIn<'_> {
         if !self.config.passwords.rehash
             || !matches!(StoredHash::of(old), StoredHash::Legacy(_))
             || self.keeper.obstacle().is_some()
+            || self.keeper.has_staged_edit()
         {
             return;
         }
         let rehash = async {
             let new = self.passwords.hash(password).await?;
-            let actor = Actor::local(Via::Server, "");
-            self.keeper
-                .save(&actor, |edit| {
-                    let file = edit.draft.claim(&[login])?;
-                    if let Some(entry) = file.user(login).filter(|entry| entry.password() == old) {
-                        edit.draft.editor.set(entry, "password", Some(&new));
-                        (edit.is_rehash, edit.title) = (true, Some(format!("re-hash the legacy password of {login}")));
-                    }
-                    Ok(())
-                })
-                .await
+            self.keeper.save(&Actor::local(Via::Server, ""), |edit| edit.rehash(login, old, &new)).await
         };
         if let Err(error) = rehash.await {
             tracing::warn!(login, error = error.to_string(), "a legacy hash could not be replaced");

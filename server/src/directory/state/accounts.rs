@@ -6,7 +6,7 @@ use super::live::{Map, change_list, new_map};
 use crate::auth::Mappings;
 use crate::config::FILE_PROVIDER;
 use crate::spelling::loose_form;
-use crate::store::{Account, AccountDetails, Said, Statement};
+use crate::store::{Account, AccountDetails, Digest, Said, Statement};
 
 /// An account with all that is known of it.
 #[derive(Clone, Debug)]
@@ -15,6 +15,13 @@ pub(crate) struct Dossier {
     pub(crate) details: AccountDetails,
     /// Its provider's statement under this process's properties.
     pub(crate) assignment: Option<Box<Assignment>>,
+}
+
+impl Dossier {
+    /// Whether two values of the account's `password` stand for one password.
+    pub(crate) fn is_same_password(&self, a: &str, b: &str) -> bool {
+        a == b || [a, b].into_iter().all(|hash| self.details.same_password.contains(&Digest::of(hash)))
+    }
 }
 
 /// What all spellings of a login have in common, under either case rule and in a directory.

@@ -3,7 +3,7 @@
 use std::net::IpAddr;
 use std::sync::Arc;
 
-use rolecall_model::guards::{self, Effect};
+use rolecall_model::guards;
 use rolecall_model::wire::Millis;
 use rolecall_model::{Access, Profile, Right, Rights, Tenants, WayIn};
 
@@ -74,8 +74,12 @@ impl Caller {
 
     /// The tenants of the user.
     pub fn tenants(&self) -> Tenants {
+        self.access().tenants
+    }
+
+    pub(in crate::directory) fn access(&self) -> Access {
         // A caller was valid when found, so the expiry of their token is not judged again.
-        self.snapshot.access(self.credential, Millis::MIN).unwrap_or_default().tenants
+        self.snapshot.access(self.credential, Millis::MIN).unwrap_or_default()
     }
 
     /// Refuses a caller who holds none of `rights`.
@@ -89,19 +93,13 @@ impl Caller {
 
     /// The caller as the author of a write.
     pub fn actor(&self, address: IpAddr) -> Actor {
-        let via = if self.token().is_some() { Via::Api } else { Via::Console };
-        Actor { login: self.login().into(), via, address: Some(address), credential: Some(self.credential) }
+        Actor { address: Some(address), ..self.actor_from_nowhere() }
     }
 
-    /// Refuses a caller who is no administrator and would act on one.
-    pub(in crate::directory) fn check_not_above(&self, login: &str) -> Result<()> {
-        let person = self.snapshot.person(login).ok_or_else(|| Error::no_user(login))?;
-        let mut rights: Rights = person.file_rights();
-        if !rights.is_administrator() {
-            rights = person.rights();
-        }
-        let effect = Effect { login, before: rights.clone(), after: rights, addressed: true, opens: false };
-        Ok(guards::check_effect(self.author(), &effect)?)
+    /// The caller as the author of a preview, which nothing records.
+    pub(in crate::directory) fn actor_from_nowhere(&self) -> Actor {
+        let via = if self.token().is_some() { Via::Api } else { Via::Console };
+        Actor { login: self.login().into(), via, address: None, credential: Some(self.credential) }
     }
 
     /// Whether the caller's provider allows personal tokens.

@@ -2,7 +2,7 @@
 
 use rolecall_model::Right;
 use rolecall_model::routes::RouteRule;
-use rolecall_model::wire::{self, Grant, Me, Millis, Provider, Rules, Source, User};
+use rolecall_model::wire::{self, Grant, Holding, Me, Millis, Provider, Rules, Source, User, UserWays, WaysIn};
 
 use super::caller::Caller;
 use super::live::Live;
@@ -90,15 +90,37 @@ impl Snapshot {
         self.tokens.of(login).into_iter().map(Live::describe).collect()
     }
 
-    /// How `person` comes to hold `right`, if they do.
+    /// How `person` comes to hold `right` through some way in, if they do.
     pub fn grant(&self, person: Person<'_>, right: Right) -> Option<Grant> {
-        let chain = self.roles().chain(&person.list(), right)?;
-        Some(Grant {
-            login: person.login().into(),
-            right: self.roles().catalog().name(right),
-            chain,
-            status: person.account.status,
-        })
+        // No token has a right that every sign-in lacks, so the time makes no difference.
+        let Holding { login, right, chain, status, .. } = self.holder(person, Millis::MAX).holding(right)?;
+        Some(Grant { login, right, chain, status })
+    }
+
+    /// What a client needs besides [`Snapshot::describe`] to work out everybody's access.
+    pub(crate) fn ways_in(&self, now: Millis) -> WaysIn {
+        let mut all = WaysIn::default();
+        for person in self.accounts().filter_map(|account| self.person(&account.login)) {
+            let mut ways = UserWays::default();
+            ways.assignment = person.dossier.assignment.as_deref().cloned();
+            ways.tokens = person.token_terms().map(|terms| (&terms).into()).collect();
+            if ways != UserWays::default() {
+                all.users.insert(person.login().into(), ways);
+            }
+        }
+        for token in self.restorable_tokens() {
+            all.suspended_tokens.entry(token.login.clone()).or_default().push(token.name.clone());
+        }
+        all.root_admin = self.settings.root_login().map(String::from);
+        all.unclaimed_administrators = self.unclaimed_administrators(now).into_iter().map(String::from).collect();
+        all
+    }
+
+    /// The suspended tokens whose owners are back.
+    pub(in crate::directory) fn restorable_tokens(&self) -> impl Iterator<Item = &Token> {
+        let suspended =
+            self.tokens.all().map(|live| &live.record).filter(|token| self.tokens.details(&token.id).is_suspended);
+        suspended.filter(|token| self.person(&token.login).is_some())
     }
 }
 

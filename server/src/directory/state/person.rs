@@ -77,10 +77,15 @@ impl<'a> Person<'a> {
         works.then(|| TokenTerms::new(&token.name, &token.provider, token.permissions.as_deref(), token.expires))
     }
 
+    /// The terms of the tokens that work, unless they have expired.
+    pub(super) fn token_terms(self) -> impl Iterator<Item = TokenTerms<'a>> {
+        self.tokens.of(self.login()).into_iter().filter_map(move |live| self.terms_of(&live.record))
+    }
+
     /// All that their access follows from.
     pub(crate) fn profile(self) -> Profile<'a> {
         let mut profile = self.sign_in_profile();
-        profile.tokens.extend(self.tokens.of(self.login()).into_iter().filter_map(|live| self.terms_of(&live.record)));
+        profile.tokens.extend(self.token_terms());
         profile
     }
 

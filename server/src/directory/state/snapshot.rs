@@ -2,15 +2,15 @@
 
 use std::sync::Arc;
 
-use rolecall_model::Roles;
 use rolecall_model::wire::Status;
+use rolecall_model::{Catalog, Roles};
 
 use super::accounts::{Accounts, Dossier};
 use super::live::{Live, Map, new_map, put};
 use super::person::Person;
 use super::settings::Settings;
 use super::tokens::Tokens;
-use crate::config::FILE_PROVIDER;
+use crate::config::{Config, FILE_PROVIDER};
 use crate::store::{Account, Changes, Details, Digest, Record, Session, State, StoreError, Stored};
 use crate::users_file::UsersFile;
 
@@ -32,18 +32,16 @@ pub struct Snapshot {
 }
 
 impl Snapshot {
-    pub(in crate::directory) fn new(file: Arc<UsersFile>, settings: Arc<Settings>) -> Self {
+    pub(in crate::directory) fn new(catalog: &Catalog, settings: Arc<Settings>) -> Result<Self, StoreError> {
+        let file = Arc::new(UsersFile::empty(catalog).map_err(|_| StoreError::Damaged("template"))?);
         let (accounts, sessions, tokens) = (Accounts::new(), new_map(), Tokens::new());
-        Self {
-            state: State::default(),
-            recorded: file.clone(),
-            file,
-            file_error: None,
-            settings,
-            accounts,
-            sessions,
-            tokens,
-        }
+        let recorded = file.clone();
+        Ok(Self { state: State::default(), file, recorded, file_error: None, settings, accounts, sessions, tokens })
+    }
+
+    /// An installation without users.
+    pub(crate) fn blank(config: &Config) -> Result<Self, StoreError> {
+        Self::new(&config.catalog, Settings::new(config).into())
     }
 
     /// Takes in what others have written.
@@ -71,9 +69,17 @@ impl Snapshot {
         Ok(())
     }
 
-    /// Whether the users file is sound and has no user at all.
+    /// Whether the users file is sound, and nobody could add the first user.
     pub(in crate::directory) fn needs_setup(&self) -> bool {
-        self.file_error.is_none() && self.file.document.users().len() == 0
+        self.file_error.is_none() && !self.is_set_up()
+    }
+
+    /// Whether the file has a user, or a provider has made an administrator.
+    pub(in crate::directory) fn is_set_up(&self) -> bool {
+        let is_administrator = |person: Person<'_>| person.rights().is_administrator();
+        self.recorded.document.users().len() > 0
+            || self.file.document.users().len() > 0
+            || self.accounts().filter_map(|account| self.person(&account.login)).any(is_administrator)
     }
 
     /// The roles in force.

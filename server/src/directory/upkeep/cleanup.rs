@@ -23,8 +23,7 @@ fn clean(copy: &mut WorkingCopy, config: &CleanupConfig) {
     let is_past = |since: Millis, delay: Option<Millis>| delay.is_some_and(|delay| now - since > delay);
     for person in before.people() {
         let is_inactive_for = |delay| is_past(last_active(person.account), delay);
-        let is_administration =
-            person.rights().touches_administration() || person.file_rights().touches_administration();
+        let is_administration = person.reach(now).total().rights.union(&person.file_rights()).touches_administration();
         match (person.entry(), person.account.status) {
             (Some(_), Status::Active) if !is_administration && is_inactive_for(config.disable_after) => {
                 copy.set_status(person.login(), Status::Disabled, "no sign-in for too long");

@@ -9,7 +9,7 @@ mod start;
 mod tasks;
 mod transfer;
 
-pub(super) use followed_file::claim_file;
+pub(super) use followed_file::{claim_file, has_staged_edit};
 pub use transfer::{move_to_postgres, restore};
 
 use super::commit::Keeper;

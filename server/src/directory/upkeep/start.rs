@@ -5,7 +5,7 @@ use rolecall_model::AccessChange;
 use super::Upkeep;
 use super::followed_file::claim_file;
 use crate::config::ROOT_PROVIDER;
-use crate::directory::change::WorkingCopy;
+use crate::directory::change::{Edit, WorkingCopy};
 use crate::directory::state::{Actor, Via};
 use crate::directory::{Error, Result};
 use crate::store::Session;
@@ -19,10 +19,12 @@ impl Upkeep<'_> {
             Ok(()) | Err(Error::BrokenFile(_)) => {}
             Err(error) => return Err(error),
         }
-        if let Err(error) = self.keeper.migrate_hash_attribute().await {
+        if self.keeper.snapshot().file.document.migration().is_some()
+            && let Err(error) = self.keeper.save(&Actor::local(Via::Server, ""), Edit::migrate_hash_attribute).await
+        {
             tracing::warn!(error = error.to_string(), "the hash attribute of the users file was not migrated");
         }
-        if !self.keeper.snapshot().needs_setup() {
+        if self.keeper.snapshot().is_set_up() {
             self.credentials.forget_setup_keys().await?;
         }
         let record = |copy: &mut WorkingCopy| {

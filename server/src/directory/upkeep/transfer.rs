@@ -4,7 +4,7 @@ use std::fs;
 use std::io::{ErrorKind, Read};
 use std::path::Path;
 
-use rolecall_model::wire::Outcome;
+use rolecall_model::wire::DetailedOutcome;
 use secrecy::ExposeSecret;
 
 use super::Upkeep;
@@ -20,8 +20,8 @@ use crate::users_file::{DiskError, Location};
 
 impl Upkeep<'_> {
     /// Replaces the users document by `bytes`, as one revision. The guards apply.
-    pub(crate) async fn import(&self, actor: &Actor, bytes: &[u8]) -> Result<Outcome> {
-        self.keeper.save(actor, |edit| edit.draft.replace(bytes.into())).await
+    pub(crate) async fn import(&self, actor: &Actor, bytes: &[u8]) -> Result<DetailedOutcome> {
+        self.keeper.save(actor, |edit| edit.replace_file(bytes.into())).await
     }
 
     /// Writes everything, as it is at one moment, to a new SQLite file. The users file is in it as its latest revision.

@@ -1,0 +1,65 @@
+//! Everybody who holds access, as reviews list them: the users, and the root admin.
+
+use rolecall_model::wire::{Holding, Millis, Status, UserFilter};
+use rolecall_model::{Profile, Reach, Right, Rights, Roles};
+
+use super::person::Person;
+use super::snapshot::Snapshot;
+
+/// A user or the root admin, with their access over all ways in.
+pub(crate) struct Holder<'a> {
+    pub(crate) login: &'a str,
+    pub(crate) status: Status,
+    /// `None` for the root admin.
+    pub(crate) person: Option<Person<'a>>,
+    pub(crate) profile: Profile<'a>,
+    pub(crate) reach: Reach<'a>,
+    roles: &'a Roles,
+}
+
+impl Holder<'_> {
+    /// Whether one way in allows all of `needed`.
+    pub(crate) fn can(&self, needed: &Rights) -> bool {
+        self.reach.covering(needed).next().is_some()
+    }
+
+    /// How they come to hold `right`, if they do.
+    pub(crate) fn holding(&self, right: Right) -> Option<Holding> {
+        self.profile.holding(self.roles, &self.reach, right, (self.login, self.status))
+    }
+
+    pub(crate) fn matches(&self, filter: UserFilter, now: Millis) -> bool {
+        match self.person {
+            Some(person) => filter.matches(&person.describe(), &self.reach.total().rights, now),
+            None => filter.matches_root_admin(),
+        }
+    }
+}
+
+impl Snapshot {
+    pub(crate) fn holder<'a>(&'a self, person: Person<'a>, now: Millis) -> Holder<'a> {
+        let (roles, profile) = (self.roles(), person.profile());
+        let (login, status, reach) = (person.login(), person.account.status, profile.reach(roles, now));
+        Holder { login, status, person: Some(person), profile, reach, roles }
+    }
+
+    pub(crate) fn root_admin(&self, now: Millis) -> Option<Holder<'_>> {
+        let (login, roles, profile) = (self.settings.root_login()?, self.roles(), Profile::root_admin());
+        Some(Holder { login, status: Status::Active, person: None, reach: profile.reach(roles, now), profile, roles })
+    }
+
+    /// The users sorted by login, then the root admin.
+    pub(crate) fn holders(&self, now: Millis) -> impl Iterator<Item = Holder<'_>> {
+        self.people().into_iter().map(move |person| self.holder(person, now)).chain(self.root_admin(now))
+    }
+
+    /// The active administrators whose account an external provider may yet give to anyone of that name.
+    pub(crate) fn unclaimed_administrators(&self, now: Millis) -> Vec<&str> {
+        if !self.settings.has_external_provider() {
+            return Vec::new();
+        }
+        let unclaimed = |person: &Person<'_>| person.is_active() && person.awaited_providers().next().is_some();
+        let people = self.people().into_iter().filter(unclaimed);
+        people.filter(|person| person.reach(now).total().rights.is_administrator()).map(Person::login).collect()
+    }
+}

@@ -4,6 +4,7 @@ mod account;
 mod changes;
 mod records;
 mod review;
+mod review_table;
 mod users;
 
 use super::Routes;

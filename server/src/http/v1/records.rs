@@ -1,7 +1,7 @@
 //! History and the audit log.
 
 use axum::Json;
-use rolecall_model::wire::{AuditEntry, Outcome, Revision};
+use rolecall_model::wire::{AuditEntry, DetailedOutcome, Revision};
 use serde::Deserialize;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
@@ -42,9 +42,9 @@ async fn history(access: Access<Read>, InQuery(paging): InQuery<Paging>) -> Resu
 /// What a revision did
 ///
 /// Needs `administration_read`. The change `undo` reverses it.
-#[utoipa::path(get, path = "/v1/history/{number}", tag = "records", params(("number" = i64, Path)), responses((status = 200, description = "Its impact and its lines", body = Outcome)))]
-async fn revision(access: Access<Read>, InPath(number): InPath<i64>) -> Result<Json<Outcome>> {
-    Ok(Json(access.directory().describe_revision(number).await?))
+#[utoipa::path(get, path = "/v1/history/{number}", tag = "records", params(("number" = i64, Path)), responses((status = 200, description = "Its impact and its lines", body = DetailedOutcome)))]
+async fn revision(access: Access<Read>, InPath(number): InPath<i64>) -> Result<Json<DetailedOutcome>> {
+    Ok(Json(access.directory().describe_revision_in_detail(number).await?))
 }
 
 #[derive(Deserialize, IntoParams)]

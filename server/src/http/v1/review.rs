@@ -3,15 +3,15 @@
 use axum::Json;
 use axum::http::header;
 use axum::response::{IntoResponse, Response};
-use rolecall_model::wire::{Grant, Resolution, Role, UserFilter};
+use rolecall_model::wire::{Holding, Resolution, Role, UserFilter};
 use rolecall_model::{Meaning, Right};
 use serde::Deserialize;
 use tokio::task::block_in_place;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
-use crate::clock;
-use crate::directory::Snapshot;
+use super::review_table::review_table;
+use crate::directory::{Error, Holder, Snapshot};
 use crate::http::access::{Access, Read};
 use crate::http::error::ApiError;
 use crate::http::input::{InPath, InQuery, JsonBody};
@@ -79,12 +79,12 @@ fn right(snapshot: &Snapshot, name: &str) -> Result<Right> {
 /// Who holds a right, and through which chain of roles
 ///
 /// Needs `administration_read`.
-#[utoipa::path(get, path = "/v1/who-can/{right}", tag = "review", params(("right" = String, Path, example = "node_read")), responses((status = 200, description = "Sorted by login", body = Vec<Grant>)))]
-async fn who_can(access: Access<Read>, InPath(name): InPath<String>) -> Result<Json<Vec<Grant>>> {
+#[utoipa::path(get, path = "/v1/who-can/{right}", tag = "review", params(("right" = String, Path, example = "node_read")), responses((status = 200, description = "Sorted by login, then the root admin", body = Vec<Holding>)))]
+async fn who_can(access: Access<Read>, InPath(name): InPath<String>) -> Result<Json<Vec<Holding>>> {
     let snapshot = &access.caller.snapshot;
     let right = right(snapshot, &name)?;
     Ok(Json(block_in_place(|| {
-        snapshot.people().into_iter().filter_map(|person| snapshot.grant(person, right)).collect()
+        snapshot.holders(access.directory().clock.now()).filter_map(|holder| holder.holding(right)).collect()
     })))
 }
 
@@ -98,74 +98,19 @@ struct Selection {
     filter: Option<UserFilter>,
 }
 
-/// Makes a spreadsheet take a cell for text. Some split at `;` whatever the file says, and some trim a cell
-/// first, so a formula sign is defused wherever a cell could start.
-fn inert(cell: &str) -> String {
-    let mut safe = String::with_capacity(cell.len());
-    let mut may_start_cell = true;
-    for c in cell.chars().map(|c| if c.is_control() { ' ' } else { c }) {
-        if may_start_cell && matches!(c, '=' | '+' | '-' | '@' | '＝' | '＋' | '－' | '＠') {
-            let blanks = safe.len() - safe.trim_end().len();
-            safe.insert(safe.len() - blanks, '\'');
-        }
-        may_start_cell = c == ';' || (may_start_cell && (c.is_whitespace() || c == '"'));
-        safe.push(c);
-    }
-    safe
-}
-
 /// Users by rights, for a spreadsheet
 ///
-/// Needs `administration_read`. UTF-8 with a byte-order mark; one column for each right.
+/// Needs `administration_read`. UTF-8 with a byte-order mark; one column for each right, over all ways in.
 #[utoipa::path(get, path = "/v1/review.csv", tag = "review", params(Selection), responses((status = 200, description = "The table", body = String, content_type = "text/csv")))]
 async fn export(access: Access<Read>, InQuery(selection): InQuery<Selection>) -> Result<Response> {
     let (snapshot, now) = (&access.caller.snapshot, access.directory().clock.now());
     let wanted = selection.right.map(|name| right(snapshot, &name)).transpose()?;
-    let catalog = snapshot.roles().catalog();
-    let write = || -> csv::Result<Vec<u8>> {
-        let mut table = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::from("\u{feff}"));
-        let headings = [
-            "login",
-            "name",
-            "email",
-            "status",
-            "provider",
-            "last sign-in",
-            "second factor",
-            "tenants",
-            "permissions",
-            "administrator",
-        ];
-        table.write_record(
-            headings.map(String::from).into_iter().chain(catalog.rights().map(|right| inert(&catalog.name(right)))),
-        )?;
-        let yes = |holds: bool| String::from(if holds { "yes" } else { "no" });
-        for person in snapshot.people() {
-            let (user, rights) = (person.describe(), person.rights());
-            if wanted.is_some_and(|right| !rights.allows(right))
-                || selection.filter.is_some_and(|filter| !filter.matches(&user, &rights, now))
-            {
-                continue;
-            }
-            let cells = [
-                user.login,
-                user.info.name.unwrap_or_default(),
-                user.info.email.unwrap_or_default(),
-                user.status.name().into(),
-                user.provider,
-                user.last_login.map(clock::rfc3339).unwrap_or_default(),
-                yes(user.totp),
-                person.tenants_with(user.provided.as_ref()).to_string(),
-                person.list().join(", "),
-                yes(rights.is_administrator()),
-            ];
-            table.write_record(
-                cells.iter().map(|cell| inert(cell)).chain(catalog.rights().map(|right| yes(rights.allows(right)))),
-            )?;
-        }
-        table.into_inner().map_err(|error| error.into_error().into())
+    let is_selected = |holder: &Holder<'_>| {
+        wanted.is_none_or(|right| holder.can(&right.into()))
+            && selection.filter.is_none_or(|filter| holder.matches(filter, now))
     };
-    let table = block_in_place(write).map_err(|error| crate::directory::Error::Unavailable(error.to_string()))?;
+    let table = block_in_place(|| review_table(snapshot.roles(), snapshot.holders(now).filter(is_selected)))
+        .map_err(|error| Error::Unavailable(error.to_string()))?;
     let headers = [
         (header::CONTENT_TYPE, "text/csv; charset=utf-8"),
         (header::CONTENT_DISPOSITION, "attachment; filename=\"access-review.csv\""),

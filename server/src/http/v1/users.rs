@@ -2,7 +2,7 @@
 
 use axum::Json;
 use axum::http::StatusCode;
-use rolecall_model::wire::{Grant, Session, StatusChange, Token, User};
+use rolecall_model::wire::{Holding, Session, StatusChange, Token, User};
 use utoipa_axum::routes;
 
 use crate::directory::{Error, Person};
@@ -33,13 +33,13 @@ async fn user(access: Access<Read>, InPath(login): InPath<String>) -> Result<Jso
     Ok(Json(person(&access, &login)?.describe()))
 }
 
-/// Each right of a user, with the chain of roles that grants it
+/// Each right that a user has through some way in, with the chain of roles that grants it
 ///
 /// Needs `administration_read`.
-#[utoipa::path(get, path = "/v1/users/{login}/rights", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "An administrator has `any_rights` alone", body = Vec<Grant>)))]
-async fn explain(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<Grant>>> {
-    let person = person(&access, &login)?;
-    Ok(Json(person.rights().iter().filter_map(|right| access.caller.snapshot.grant(person, right)).collect()))
+#[utoipa::path(get, path = "/v1/users/{login}/rights", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "An administrator has `any_rights` alone", body = Vec<Holding>)))]
+async fn explain(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<Holding>>> {
+    let holder = access.caller.snapshot.holder(person(&access, &login)?, access.directory().clock.now());
+    Ok(Json(holder.reach.total().rights.iter().filter_map(|right| holder.holding(right)).collect()))
 }
 
 /// The changes of status of a user, even a deleted one

@@ -5,7 +5,7 @@ use std::path::PathBuf;
 use clap::Args;
 
 use super::terminal::{note, say};
-use super::{Installation, Outcome};
+use super::{Installation, Outcome, note_staged_edit};
 use crate::directory::restore;
 
 #[derive(Args)]
@@ -19,7 +19,8 @@ impl Backup {
         let directory = installation.open_existing().await?;
         if let Err(error) = async {
             directory.claim_file(false)?;
-            directory.reload().await
+            note_staged_edit(&directory);
+            directory.reload_unless_staged().await
         }
         .await
         {

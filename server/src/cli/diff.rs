@@ -2,13 +2,15 @@
 
 use std::io;
 use std::path::PathBuf;
+use std::sync::Arc;
 
 use clap::Args;
-use rolecall_model::{Catalog, Delta, Impact, Rights};
+use rolecall_model::{AccessImpact, Catalog, Delta};
 
 use super::terminal::{count, say, say_change, say_json};
-use super::view::read_file;
+use super::view::{View, read_file};
 use super::{Installation, Outcome};
+use crate::directory::TakenIn;
 
 #[derive(Args)]
 pub(super) struct Diff {
@@ -25,10 +27,16 @@ pub(super) struct Diff {
 }
 
 impl Diff {
-    pub(super) fn run(self, installation: &Installation) -> Outcome {
-        let catalog = &installation.config.catalog;
-        let (old, new) = (read_file(&self.old, catalog)?, read_file(&self.new, catalog)?);
-        let impact = Impact::between(&old.policy, &new.policy);
+    pub(super) async fn run(self, installation: Installation) -> Outcome {
+        let catalog = &installation.config.catalog.clone();
+        let (old, new) = (read_file(&self.old, catalog)?, Arc::new(read_file(&self.new, catalog)?));
+        let view = View::of_database(installation).await?.with_file(old);
+        let taken_in = TakenIn::new(&view.snapshot, new.clone(), view.now);
+        let mut impact = taken_in.impact();
+        // In the order of the new file, and then those who are not in it.
+        let place = |login: &str| new.policy.position(login).unwrap_or(usize::MAX);
+        impact.groups.iter_mut().for_each(|(_, logins)| logins.sort_by_key(|login| place(login)));
+        impact.groups.sort_by_key(|(_, logins)| logins.first().map(|login| place(login)));
         if self.json {
             say_json(&impact.report(catalog))?;
         } else if impact.groups.is_empty() {
@@ -42,46 +50,58 @@ impl Diff {
     }
 }
 
-fn alarm(delta: &Delta) -> &'static str {
+fn alarm(delta: &Delta) -> Option<&'static str> {
     match delta {
-        _ if delta.makes_administrator() => "becomes an administrator",
-        Delta { loses_everything: true, .. } => "loses everything",
-        _ if delta.lost.is_administrator() => "is no longer an administrator",
-        _ => "",
+        _ if delta.makes_administrator() => Some("becomes an administrator"),
+        Delta { loses_everything: true, .. } => Some("loses everything"),
+        _ => delta.lost.is_administrator().then_some("is no longer an administrator"),
     }
 }
 
-fn as_text(impact: &Impact<'_>, catalog: &Catalog) -> io::Result<()> {
-    for (delta, logins) in &impact.groups {
-        let alarm = Some(alarm(delta)).filter(|alarm| !alarm.is_empty()).map(|alarm| format!(" ({alarm})"));
+fn as_text(impact: &AccessImpact<'_>, catalog: &Catalog) -> io::Result<()> {
+    for (change, logins) in &impact.groups {
+        let alarm = alarm(&change.rights).map(|alarm| format!(" ({alarm})"));
         say(&format!("{}{}", logins.join(", "), alarm.unwrap_or_default()))?;
-        say_change(&delta.named(catalog))?;
+        say_change(&change.named(catalog))?;
     }
     say(&format!("{} affected", count(impact.users(), "user")))
 }
 
-/// A login as Markdown that shows just that login: no markup, link, mention or end of cell.
-fn escaped(login: &str) -> String {
-    let fence = "`".repeat(login.split(|c| c != '`').map(str::len).max().unwrap_or(0) + 1);
-    let padding = if login.contains('`') { " " } else { "" };
-    format!("{fence}{padding}{}{padding}{fence}", login.replace('\\', "\\\\").replace('|', "\\|"))
+/// Markdown that shows just `text` in a cell of a table: no markup, link, mention or end of cell.
+fn code(text: &str) -> String {
+    // Renderers disagree on a backslash before an escaped bar, and agree on references.
+    if text.contains("\\|") {
+        let safe = |c: char| if c.is_ascii_punctuation() { format!("&#{};", u32::from(c)) } else { c.into() };
+        return format!("<code>{}</code>", text.chars().map(safe).collect::<String>());
+    }
+    let fence = "`".repeat(text.split(|c| c != '`').map(str::len).max().unwrap_or(0) + 1);
+    let padding = if text.contains('`') || text.trim() != text { " " } else { "" };
+    format!("{fence}{padding}{}{padding}{fence}", text.replace('|', "\\|"))
 }
 
-fn as_markdown(impact: &Impact<'_>, catalog: &Catalog) -> io::Result<()> {
+fn codes<S: AsRef<str>>(texts: &[S]) -> String {
+    texts.iter().map(|text| code(text.as_ref())).collect::<Vec<_>>().join(", ")
+}
+
+fn as_markdown(impact: &AccessImpact<'_>, catalog: &Catalog) -> io::Result<()> {
     say(&format!("**{} affected**", count(impact.users(), "user")))?;
     say("")?;
     say("| Users | Gained | Lost | |")?;
     say("|---|---|---|---|")?;
-    let names =
-        |rights: &Rights| catalog.names(rights).iter().map(|name| format!("`{name}`")).collect::<Vec<_>>().join(", ");
-    for (delta, logins) in &impact.groups {
-        let logins = logins.iter().map(|login| escaped(login)).collect::<Vec<_>>().join(", ");
-        let alarm = Some(alarm(delta)).filter(|alarm| !alarm.is_empty()).map(|alarm| format!("**{alarm}**"));
+    for (change, logins) in &impact.groups {
+        let named = change.named(catalog);
+        let ways: Vec<&str> = named.ways.iter().map(|way| way.way.as_str()).collect();
+        let mut remarks: Vec<String> = alarm(&change.rights).map(|alarm| format!("**{alarm}**")).into_iter().collect();
+        let tenants = named.tenants.as_ref().or_else(|| named.ways.iter().find_map(|way| way.tenants.as_ref()));
+        remarks.extend(tenants.map(|tenants| format!("tenants {}", code(&tenants.to_string()))));
+        remarks.extend((!ways.is_empty()).then(|| format!("through {}", codes(&ways))));
+        remarks.extend(named.disabled.then(|| "disabled".into()));
         say(&format!(
-            "| {logins} | {} | {} | {} |",
-            names(&delta.gained),
-            names(&delta.lost),
-            alarm.unwrap_or_default()
+            "| {} | {} | {} | {} |",
+            codes(logins),
+            codes(&named.gained),
+            codes(&named.lost),
+            remarks.join("; ")
         ))?;
     }
     Ok(())

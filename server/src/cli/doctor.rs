@@ -80,6 +80,12 @@ impl Doctor {
             .as_ref()
             .map(|snapshot| findings.ok("database", format!("at revision {}", snapshot.state.revision)))
             .transpose()?;
+        if let Some(snapshot) = &snapshot {
+            for login in snapshot.unclaimed_administrators(Clock::default().now()) {
+                let risk = "whoever a provider first signs in under this login gets the account";
+                findings.warn("administrators", format!("no provider has claimed {login} yet: {risk}"))?;
+            }
+        }
         let file = match on_disk {
             Some((_, location))
                 if !location.0.exists() && snapshot.as_ref().is_none_or(|snapshot| snapshot.state.revision == 0) =>

@@ -34,7 +34,7 @@ impl History {
             }
             return Ok(true);
         };
-        let outcome = directory.describe_revision(number).await?;
+        let outcome = directory.describe_revision_in_detail(number).await?;
         if self.json {
             say_json(&outcome)?;
         } else {
@@ -58,7 +58,7 @@ impl Undo {
     pub(super) async fn run(self, installation: Installation) -> Outcome {
         let directory = installation.open().await?;
         let outcome = directory
-            .change(&operator(), ChangeSet { version: None, changes: vec![Change::Undo(self.revision)] })
+            .change_in_detail(&operator(), ChangeSet { version: None, changes: vec![Change::Undo(self.revision)] })
             .await?;
         hand_over(&directory).await;
         say(&format!("revision {} is undone", self.revision))?;

@@ -140,7 +140,8 @@ impl Installation {
         }
         let directory = Directory::open(&self.paths, self.config, Clock::default()).await?;
         directory.claim_file(false)?;
-        match directory.reload().await {
+        note_staged_edit(&directory);
+        match directory.reload_unless_staged().await {
             Err(directory::Error::BrokenFile(error)) if !directory.has_lost_its_file() => terminal::note(&error),
             result => result?,
         }
@@ -157,6 +158,15 @@ impl Installation {
         }
         Ok(Directory::open(&self.paths, self.config, Clock::default()).await?)
     }
+}
+
+/// Says so if the file on disk holds an edit that is not in force, and returns whether it does.
+fn note_staged_edit(directory: &Directory) -> bool {
+    let has_one = directory.has_staged_edit();
+    if has_one {
+        terminal::note("the users file has an edit that is not loaded, since rolecall.reload.auto is false");
+    }
+    has_one
 }
 
 /// The person at the terminal, by their account on this machine.
@@ -180,7 +190,7 @@ async fn dispatch(Cli { options, command }: Cli) -> Outcome {
         Command::Check(check) => check.run(installation()?).await,
         Command::Explain(explain) => explain.run(installation()?).await,
         Command::WhoCan(who_can) => who_can.run(installation()?).await,
-        Command::Diff(diff) => diff.run(&installation()?),
+        Command::Diff(diff) => diff.run(installation()?).await,
         Command::Hash => hash::run(&installation()?),
         Command::User(user) => user.run(installation()?).await,
         Command::Token(token) => token.run(installation()?).await,

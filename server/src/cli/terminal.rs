@@ -2,7 +2,7 @@
 
 use std::io::{self, BufRead, IsTerminal, Read, Write};
 
-use rolecall_model::wire::{ImpactReport, RightsChange};
+use rolecall_model::wire::{DetailedImpact, TenantsChange, UserImpact};
 
 use super::Failure;
 use crate::auth::password::MAX_PASSWORD_BYTES;
@@ -37,13 +37,25 @@ pub(super) fn say_table<const N: usize>(rows: impl IntoIterator<Item = [String; 
     })
 }
 
-/// Prints the rights gained and lost, indented.
-pub(super) fn say_change(change: &RightsChange) -> io::Result<()> {
-    let mut sides = [('+', &change.gained), ('-', &change.lost)].into_iter().filter(|(_, names)| !names.is_empty());
-    sides.try_for_each(|(sign, names)| say(&format!("  {sign} {}", names.join(", "))))
+fn say_lines(indent: &str, gained: &[String], lost: &[String], tenants: Option<&TenantsChange>) -> io::Result<()> {
+    let mut sides = [('+', gained), ('-', lost)].into_iter().filter(|(_, names)| !names.is_empty());
+    sides.try_for_each(|(sign, names)| say(&format!("{indent}{sign} {}", names.join(", "))))?;
+    tenants.map_or(Ok(()), |tenants| say(&format!("{indent}tenants: {tenants}")))
 }
 
-pub(super) fn say_impact(impact: &ImpactReport) -> io::Result<()> {
+/// Prints the rights and tenants gained and lost, indented, and by way in where those differ.
+pub(super) fn say_change(change: &UserImpact) -> io::Result<()> {
+    if change.ways.is_empty() {
+        say_lines("  ", &change.gained, &change.lost, change.tenants.as_ref())?;
+    }
+    for way in &change.ways {
+        say(&format!("  through {}:", way.way))?;
+        say_lines("    ", &way.gained, &way.lost, way.tenants.as_ref())?;
+    }
+    if change.disabled { say("  (disabled, so none of it can be used)") } else { Ok(()) }
+}
+
+pub(super) fn say_impact(impact: &DetailedImpact) -> io::Result<()> {
     impact
         .groups()
         .into_iter()

@@ -47,7 +47,7 @@ impl Export {
         let directory = installation.open_existing().await?;
         // The latest revision is wanted most when the file on disk is broken or gone.
         if directory.claim_file(false).is_ok() {
-            directory.reload().await.ok();
+            directory.reload_unless_staged().await.ok();
         }
         let number = self.revision.unwrap_or(directory.snapshot().state.revision);
         let bytes = directory

@@ -165,7 +165,8 @@ impl User {
         };
 
         let actor = operator();
-        let outcome = directory.change(&actor, ChangeSet { version: None, changes: vec![change.clone()] }).await?;
+        let outcome =
+            directory.change_in_detail(&actor, ChangeSet { version: None, changes: vec![change.clone()] }).await?;
         if matches!(
             change,
             Change::EnableUser(_) | Change::ResetTotp(_) | Change::UpdateUser(UserEdit { password: Some(_), .. })
@@ -200,7 +201,7 @@ fn warn_of_surprises(directory: &Directory, login: &str, change: &Change) {
             }
         }
         Change::Revoke(edit) => {
-            let list = snapshot.person(login).map(Person::list).unwrap_or_default();
+            let list = snapshot.person(login).map(|person| person.sign_in_profile().lists(roles)).unwrap_or_default();
             for item in &edit.permissions {
                 let revoked = roles.resolve([item]);
                 if let Some(chain) = revoked
@@ -222,10 +223,8 @@ fn warn_of_surprises(directory: &Directory, login: &str, change: &Change) {
 
 fn list_users(directory: &Directory, filter: Option<UserFilter>, as_json: bool) -> Outcome {
     let snapshot = directory.snapshot();
-    let mut people = snapshot.people();
-    people.retain(|person| {
-        filter.is_none_or(|filter| filter.matches(&person.describe(), &person.rights(), directory.clock.now()))
-    });
+    let (mut people, now) = (snapshot.people(), directory.clock.now());
+    people.retain(|&person| filter.is_none_or(|filter| snapshot.holder(person, now).matches(filter, now)));
     if as_json {
         say_json(&serde_json::json!({"users": people.into_iter().map(Person::describe).collect::<Vec<_>>()}))?;
     } else {
@@ -237,7 +236,7 @@ fn list_users(directory: &Directory, filter: Option<UserFilter>, as_json: bool) 
                 account.status.name().into(),
                 account.provider.clone(),
                 last_login,
-                person.list().join(", "),
+                person.sign_in_profile().lists(snapshot.roles()).join(", "),
             ]
         };
         say_table(

@@ -1,11 +1,16 @@
 //! `rolecall who-can`.
 
+use std::collections::BTreeMap;
+
 use clap::Args;
-use serde_json::json;
+use rolecall_model::Rights;
+use rolecall_model::wire::Status;
+use serde::Serialize;
 
 use super::terminal::{note, say_json, say_table};
-use super::view::View;
+use super::view::{View, through};
 use super::{Installation, Outcome};
+use crate::directory::Holder;
 
 #[derive(Args)]
 pub(super) struct WhoCan {
@@ -19,36 +24,48 @@ pub(super) struct WhoCan {
 impl WhoCan {
     pub(super) async fn run(self, installation: Installation) -> Outcome {
         let view = View::load(installation).await?;
-        let (roles, rights) = (view.file.roles(), view.rights(&self.right)?);
-        let needed = rights.iter().copied().collect();
-        let mut holders = view.holders();
-        holders.retain(|holder| roles.resolve(&holder.list).covers(&needed));
+        let needed = view.rights(&self.right)?;
+        let holders: Vec<_> = view.snapshot.holders(view.now).filter(|holder| holder.can(&needed)).collect();
         if self.json {
-            let logins = |only_disabled: bool| {
-                holders
-                    .iter()
-                    .filter(|holder| holder.is_disabled || !only_disabled)
-                    .map(|holder| holder.login)
-                    .collect::<Vec<_>>()
-            };
-            let mut answer = json!({"users": logins(false)});
-            if !logins(true).is_empty() {
-                answer["disabled"] = json!(logins(true));
-            }
-            say_json(&answer)?;
+            say_json(&Answer::of(&holders, &needed))?;
         } else if holders.is_empty() {
             note(&format!("nobody holds {}", self.right));
         } else {
-            say_table(holders.iter().map(|holder| {
-                let mut chains: Vec<String> = rights
-                    .iter()
-                    .filter_map(|&right| roles.chain(&holder.list, right))
-                    .map(|chain| chain.join(" → "))
-                    .collect();
-                chains.dedup();
-                [holder.login.into(), chains.join("; "), if holder.is_disabled { "(disabled)" } else { "" }.into()]
-            }))?;
+            say_table(holders.iter().map(|holder| row(holder, &needed)))?;
         }
         Ok(true)
     }
+}
+
+#[derive(Serialize)]
+struct Answer<'a> {
+    users: Vec<&'a str>,
+    #[serde(skip_serializing_if = "Vec::is_empty")]
+    disabled: Vec<&'a str>,
+    /// For those who do not hold it through every way in, and for the root admin.
+    #[serde(skip_serializing_if = "BTreeMap::is_empty")]
+    ways: BTreeMap<&'a str, Vec<String>>,
+}
+
+impl<'a> Answer<'a> {
+    fn of(holders: &[Holder<'a>], needed: &Rights) -> Self {
+        let ways = holders.iter().map(|holder| (holder.login, holder.reach.only_through(needed)));
+        Self {
+            users: holders.iter().map(|holder| holder.login).collect(),
+            disabled: holders
+                .iter()
+                .filter(|holder| holder.status == Status::Disabled)
+                .map(|holder| holder.login)
+                .collect(),
+            ways: ways.filter(|(_, ways)| !ways.is_empty()).collect(),
+        }
+    }
+}
+
+fn row(holder: &Holder<'_>, needed: &Rights) -> [String; 3] {
+    let holdings = needed.iter().filter_map(|right| holder.holding(right));
+    let mut chains: Vec<String> = holdings.map(|holding| holding.chain.join(" → ")).collect();
+    chains.dedup();
+    let status = if holder.status == Status::Disabled { "(disabled) " } else { "" };
+    [holder.login.into(), chains.join("; "), format!("{status}{}", through(&holder.reach.only_through(needed)))]
 }

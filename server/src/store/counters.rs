@@ -4,6 +4,9 @@ use rolecall_model::wire::Millis;
 
 use super::{Store, StoreError, Transaction};
 
+/// What the ids of the counters that stand for set-up links start with.
+pub(crate) const SETUP_LINKS: &str = "setup:";
+
 /// How often something happened, and when last.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
 pub struct Counter {

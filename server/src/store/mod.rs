@@ -24,6 +24,7 @@ use sqlx::{AnyPool, SqlStr};
 
 pub use audit::AuditFilter;
 pub use counters::Counter;
+pub(crate) use counters::SETUP_LINKS;
 pub use delta::Delta;
 pub(crate) use details::{AccountDetails, Details, Extras, Said, Statement, TokenDetails};
 pub use records::{Account, Digest, Record, Session, Stored, Token, Totp};

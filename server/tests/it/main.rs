@@ -1,10 +1,12 @@
 //! The server's tests, in one binary so that it is linked once.
 #![cfg(test)]
 
+mod access;
 mod architecture;
 mod cli;
 mod config;
 mod crashes;
+mod delegates;
 mod editing;
 mod gate;
 mod guards;

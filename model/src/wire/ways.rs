@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use super::{Millis, Status};
+use super::{Millis, Status, Token};
 use crate::access::{Assignment, TokenTerms};
 
 wire! {
@@ -47,6 +47,17 @@ wire! {
         pub expires: Option<Millis>,
     }
 
+    /// A token as it is listed.
+    #[non_exhaustive]
+    pub struct ListedToken {
+        /// The token.
+        #[serde(flatten)]
+        pub token: Token,
+        /// Whether it stopped when its owner dropped out of the file, and waits for an administrator to restore it.
+        #[serde(default, skip_serializing_if = "std::ops::Not::not")]
+        pub suspended: bool,
+    }
+
     /// A right that a user holds, why, and through which ways in.
     #[non_exhaustive]
     pub struct Holding {
@@ -62,6 +73,13 @@ wire! {
         /// `root admin`.
         #[serde(default, skip_serializing_if = "Vec::is_empty")]
         pub ways: Vec<String>,
+    }
+}
+
+impl ListedToken {
+    /// A token with its state.
+    pub fn new(token: Token, suspended: bool) -> Self {
+        Self { token, suspended }
     }
 }
 

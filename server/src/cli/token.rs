@@ -1,14 +1,14 @@
 //! `rolecall token`.
 
 use clap::Subcommand;
-use rolecall_model::wire::{Millis, NewToken};
+use rolecall_model::wire::{ListedToken, Millis, NewToken};
 
-use super::terminal::{say, say_json, say_table};
+use super::terminal::{count, say, say_json, say_table};
 use super::{Installation, Outcome, hand_over, operator};
 use crate::auth::secret::random_bytes;
 use crate::clock::rfc3339;
 use crate::config::parse_duration;
-use crate::directory::Error;
+use crate::directory::{Error, Person};
 
 #[derive(Subcommand)]
 pub(super) enum Token {
@@ -34,13 +34,15 @@ pub(super) enum Token {
         #[arg(long)]
         json: bool,
     },
-    /// Revoke a token
+    /// Revoke a token, and those that it made
     Revoke {
         /// Its owner
         login: String,
         /// Its id or name
         token: String,
     },
+    /// Restore the suspended tokens of everybody who dropped out of the users file and is back
+    Restore,
 }
 
 fn duration(text: &str) -> Result<Millis, &'static str> {
@@ -51,31 +53,41 @@ impl Token {
     pub(super) async fn run(self, installation: Installation) -> Outcome {
         let directory = installation.open().await?;
         let snapshot = directory.snapshot();
-        let (Self::Create { login, .. } | Self::List { login, .. } | Self::Revoke { login, .. }) = &self;
-        let login = snapshot.find(login).ok_or_else(|| Error::no_user(login))?.login();
+        let owner = |login: &str| snapshot.find(login).map(Person::login).ok_or_else(|| Error::no_user(login));
         match self {
-            Self::Create { name, permissions, expires, .. } => {
+            Self::Create { login, name, permissions, expires } => {
                 let request = NewToken {
                     name: name.unwrap_or_else(|| format!("cli-{}", hex::encode(random_bytes::<3>()))),
                     permissions: permissions.map(|list| vec![list]),
                     expires: expires.map(|lifetime| directory.clock.now() + lifetime),
                 };
-                let issued = directory.create_token(&operator(), login, request, false).await?;
+                let issued = directory.create_token(&operator(), &login, request, false).await?;
                 hand_over(&directory).await;
                 say(&issued.secret.0)?;
             }
-            Self::Revoke { token, .. } => {
+            Self::Restore => {
+                let restored = directory.restore_tokens(&operator()).await?;
+                hand_over(&directory).await;
+                say(&format!("{} restored", count(restored, "token")))?;
+            }
+            Self::Revoke { login, token } => {
+                let login = owner(&login)?;
                 directory.revoke_token(&operator(), login, &token).await?;
                 hand_over(&directory).await;
                 say(&format!("{login}: token revoked"))?;
             }
-            Self::List { json: true, .. } => say_json(&serde_json::json!({"tokens": snapshot.tokens_of(login)}))?,
-            Self::List { json: false, .. } => {
+            Self::List { login, json: true } => {
+                say_json(&serde_json::json!({"tokens": snapshot.listed_tokens(owner(&login)?)}))?
+            }
+            Self::List { login, json: false } => {
                 let time = |time: Option<Millis>| time.map_or_else(|| "never".into(), rfc3339);
-                let rows = snapshot.tokens_of(login).into_iter().map(|token| {
-                    let list = token.permissions.map_or_else(|| "all the owner's".into(), |list| list.join(", "));
-                    [token.id, token.name, time(token.expires), time(token.last_used), list]
-                });
+                let rows = snapshot.listed_tokens(owner(&login)?).into_iter().map(
+                    |ListedToken { token, suspended, .. }| {
+                        let list = token.permissions.map_or_else(|| "all the owner's".into(), |list| list.join(", "));
+                        let expires = if suspended { "(suspended)".into() } else { time(token.expires) };
+                        [token.id, token.name, expires, time(token.last_used), list]
+                    },
+                );
                 say_table(
                     [["ID", "NAME", "EXPIRES", "LAST USED", "PERMISSIONS"].map(String::from)].into_iter().chain(rows),
                 )?;

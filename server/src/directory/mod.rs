@@ -221,6 +221,11 @@ impl Directory {
         self.credentials().revoke_token(actor, login, which).await
     }
 
+    /// Lets the suspended tokens of all who are back in the file work again. Returns how many there were.
+    pub async fn restore_tokens(&self, actor: &Actor) -> Result<usize> {
+        self.credentials().restore_tokens(actor).await
+    }
+
     /// Whether the users file is sound and has no user, and no provider has made an administrator.
     pub fn needs_setup(&self) -> bool {
         self.snapshot().needs_setup()

@@ -2,6 +2,7 @@
 #![cfg(test)]
 
 mod access;
+mod accidents;
 mod architecture;
 mod cli;
 mod config;

@@ -1,4 +1,4 @@
-//! How an account appears, changes its status, moves to another login and is deleted.
+//! How an account appears, changes its status and its provider, and is forgotten.
 
 use rolecall_model::wire::{Info, Status, StatusChange};
 
@@ -14,13 +14,32 @@ impl WorkingCopy {
         StatusChange { at: self.now, status, actor: actor.into(), reason: reason.into() }
     }
 
-    /// Gives `login` an account: a new one, or its deleted one back. A disabled account stays disabled.
+    /// Whether the login spelt exactly so has an account that is active or disabled.
+    pub(super) fn is_present(&self, login: &str) -> bool {
+        self.after.account(login).is_some_and(|account| account.status != Status::Deleted)
+    }
+
+    /// The active and disabled accounts that answer to `login` under the file's case rule.
+    pub(super) fn present_spellings(&self, login: &str) -> Vec<String> {
+        let logins = self.after.spellings(login).map(|dossier| &dossier.account.login);
+        logins.filter(|login| self.is_present(login)).cloned().collect()
+    }
+
+    /// Gives `login` an account if it has none. Whoever gets a deleted login so inherits no way into it.
     pub(crate) fn admit(&mut self, login: &str, reason: &str) {
         match self.after.account(login).map(|account| account.status) {
             Some(Status::Active | Status::Disabled) => {}
-            Some(Status::Deleted) => self.set_status(login, Status::Active, reason),
-            None => self.put_account(
-                Account {
+            Some(Status::Deleted) => {
+                self.revoke_tokens(login, |_| true);
+                self.hand_to(login, FILE_PROVIDER);
+                self.update_with_details(login, |_, details| {
+                    (details.departure, details.same_password) = (None, Vec::new())
+                });
+                self.set_status(login, Status::Active, reason);
+                self.mark_edited(login);
+            }
+            None => {
+                let account = Account {
                     login: login.into(),
                     status: Status::Active,
                     provider: FILE_PROVIDER.into(),
@@ -34,37 +53,28 @@ impl WorkingCopy {
                     totp: None,
                     edited: self.version(),
                     familiar: Vec::new(),
-                },
-                AccountDetails::default(),
-            ),
+                };
+                self.put_account(
+                    account,
+                    AccountDetails { earlier: self.last_said_of(login), ..AccountDetails::default() },
+                );
+            }
         }
     }
 
-    /// Moves a user through their life cycle. Whoever gets a deleted login later inherits no way into it.
+    /// Records a new status, and ends the sessions of a user who is no longer active.
     pub(crate) fn set_status(&mut self, login: &str, status: Status, reason: &str) {
-        let Some(was) = self.after.account(login).map(|account| account.status).filter(|&was| was != status) else {
+        if self.after.account(login).is_none_or(|account| account.status == status) {
             return;
-        };
+        }
         let step = self.step(status, reason);
         self.update(login, |account| {
             account.status = status;
             account.history.push(step);
             account.history.drain(..account.history.len().saturating_sub(STATUS_CHANGES_KEPT));
-            if status == Status::Deleted {
-                (account.provided, account.totp, account.familiar) = (None, None, Vec::new());
-            }
         });
-        if was == Status::Deleted {
-            self.hand_to(login, FILE_PROVIDER);
-        }
-        if status == Status::Deleted || was == Status::Deleted {
-            self.mark_edited(login);
-        }
         if status != Status::Active {
-            self.close(
-                login,
-                Closing { cause: status.name(), tokens_too: status == Status::Deleted, spares_actor: false },
-            );
+            self.close(login, Closing { cause: status.name(), spares_actor: false });
         }
     }
 
@@ -101,23 +111,28 @@ impl WorkingCopy {
         });
     }
 
-    /// Moves an account with its sessions and tokens to another login. The old login counts as deleted.
-    pub(crate) fn rename(&mut self, old: &str, new: &str) {
+    /// Gives the tokens of `old` to `new`. One whose name is taken there is revoked.
+    pub(super) fn move_tokens(&mut self, old: &str, new: &str) {
+        let taken = self.tokens_of(new);
+        self.revoke_tokens(old, |token| taken.iter().any(|other| other.name == token.name));
+        for token in self.tokens_of(old) {
+            self.put_token(Token { login: new.into(), ..token });
+        }
+    }
+
+    /// Copies an account to the login `new`, and moves its sessions and tokens there. The caller ends the old one.
+    pub(super) fn carry_over(&mut self, old: &str, new: &str) {
         let Some(moved) = self.after.accounts.get(old).cloned() else { return };
+        self.revoke_tokens(new, |_| true);
         let details = AccountDetails { earlier: self.last_said_of(new), ..moved.details };
         self.put_account(Account { login: new.into(), edited: self.version(), ..moved.account }, details);
         for session in self.open_sessions(|session| session.login == old && session.provider != ROOT_PROVIDER) {
             self.put_session(Session { login: new.into(), ..session });
         }
-        for token in self.tokens_of(old) {
-            self.put_token(Token { login: new.into(), ..token });
-        }
+        self.move_tokens(old, new);
         if let Some(closing) = self.closings.remove(old) {
             self.close(new, closing);
         }
         self.update(old, |account| account.info = Info::default());
-        self.set_status(old, Status::Deleted, &format!("renamed to {new}"));
-        let origin = self.origins.remove(old).unwrap_or_else(|| old.into());
-        self.origins.insert(new.into(), origin);
     }
 }

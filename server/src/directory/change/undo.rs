@@ -123,24 +123,16 @@ impl Edit {
         Ok(())
     }
 
-    /// Brings a deleted user back as they were: without a password, still disabled, and bound to their provider.
+    /// Brings a deleted user back as they were, less their password.
     fn restore_user(&mut self, old: Entry<'_>) -> Result<()> {
         let login = old.name();
-        let former =
-            self.copy.after.accounts.get(login).filter(|former| former.account.status == Status::Deleted).cloned();
         self.declare(login)?;
         self.draft.editor.add_user(NewEntry::without_password(old));
         self.notes.extend((!old.password().is_empty()).then(|| format!("{login} comes back without a password.")));
-        if let Some(former) = former {
-            if former.account.history.iter().rev().nth(1).is_some_and(|step| step.status == Status::Disabled) {
-                self.copy.set_status(login, Status::Disabled, "as before the deletion");
-                self.notes.push(format!("{login} comes back disabled."));
-            }
-            self.copy.update_with_details(login, |account, details| {
-                (account.provider, account.subject, *details) =
-                    (former.account.provider, former.account.subject, former.details);
-            });
+        if !self.copy.is_present(login) {
+            self.bring_back(login);
         }
+        self.copy.admit(login, "created");
         Ok(())
     }
 

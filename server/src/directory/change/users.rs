@@ -41,6 +41,12 @@ impl Edit {
             return Err(Error::Invalid("a new user cannot be renamed".into()));
         }
         self.declare(&user.login)?;
+        let has_password = matches!(user.password, Some(NewPassword::Hash(_)));
+        if !has_password && self.copy.departure(&user.login).is_some_and(|departure| departure.fits("")) {
+            self.bring_back(&user.login);
+            self.copy.revoke_tokens(&user.login, |_| true);
+        }
+        self.copy.admit(&user.login, "created");
         let tenants = user.tenants.clone().or_else(|| self.tenants_of_new_user(&user.login));
         self.set_fields(&UserEdit { tenants, ..user.clone() }, &user.login, None)
     }
@@ -64,8 +70,15 @@ impl Edit {
         self.check_roles_fresh()?;
         self.check_free(login, None)?;
         self.named.addressed.insert(login.into());
-        self.copy.admit(login, "created");
         Ok(())
+    }
+
+    /// Gives a deleted user their account back, and says which restrictions come with it.
+    pub(super) fn bring_back(&mut self, login: &str) {
+        self.copy.readmit(login, "as before the deletion");
+        let Some(account) = self.copy.after.account(login) else { return };
+        self.notes.extend((account.status == Status::Disabled).then(|| format!("{login} comes back disabled.")));
+        self.notes.extend(account.totp.is_some().then(|| format!("{login} comes back with their second factor.")));
     }
 
     pub(crate) fn update_user(&mut self, user: &UserEdit) -> Result<()> {
@@ -167,12 +180,19 @@ impl Edit {
                 )));
             }
             self.copy.hand_to(login, provider);
-            self.copy.close(login, Closing { cause: "provider changed", tokens_too: false, spares_actor: true });
+            self.copy.close(login, Closing { cause: "provider changed", spares_actor: true });
         }
         if self.copy.touched.contains(login) {
             self.copy.mark_edited(login);
         }
         Ok(())
+    }
+
+    /// Accounts from before logins ignored case may be several for one login. What restricts one restricts all.
+    fn all_spellings(&mut self, login: &str) -> Vec<String> {
+        let spellings = self.copy.present_spellings(login);
+        self.named.addressed.extend(spellings.iter().cloned());
+        spellings
     }
 
     pub(crate) fn delete_user(&mut self, login: &str) -> Result<()> {
@@ -181,14 +201,15 @@ impl Edit {
         let login = &self.address(login)?;
         let file = self.draft.claim(&[login])?;
         self.draft.entries(&file, login).into_iter().for_each(|entry| self.draft.editor.remove_user(entry));
-        self.copy.set_status(login, Status::Deleted, "deleted");
+        self.all_spellings(login).iter().for_each(|login| self.copy.delete(login, "deleted"));
         Ok(())
     }
 
     pub(super) fn set_status(&mut self, login: &str, status: Status) -> Result<()> {
         self.require(Right::ADMINISTRATION_EDIT);
         let login = &self.address(login)?;
-        self.copy.set_status(login, status, if status == Status::Active { "enabled" } else { "disabled" });
+        let reason = if status == Status::Active { "enabled" } else { "disabled" };
+        self.all_spellings(login).iter().for_each(|login| self.copy.set_status(login, status, reason));
         Ok(())
     }
 
@@ -223,7 +244,7 @@ impl Edit {
         let login = &self.address(login)?;
         if self.copy.after.account(login).is_some_and(|account| account.totp.is_some()) {
             self.copy.update(login, |account| account.totp = None);
-            self.copy.close(login, Closing { cause: "second factor reset", tokens_too: false, spares_actor: true });
+            self.copy.close(login, Closing { cause: "second factor reset", spares_actor: true });
         }
         Ok(())
     }

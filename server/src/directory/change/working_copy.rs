@@ -13,11 +13,10 @@ use crate::store::{
     Account, AccountDetails, Batch, Details, Digest, Extras, Record, SETUP_LINKS, Session, Stored, Token, TokenDetails,
 };
 
-/// What to end of everything that a login has open.
+/// Why the sessions of a login end, and whether the one that asks for it stays.
 #[derive(Clone, Copy)]
 pub(crate) struct Closing {
     pub(crate) cause: &'static str,
-    pub(crate) tokens_too: bool,
     pub(crate) spares_actor: bool,
 }
 
@@ -86,8 +85,9 @@ impl WorkingCopy {
         self.update(login, |account| account.edited = version);
     }
 
-    /// Forgets an account.
+    /// Forgets an account, and revokes any suspended tokens.
     pub(crate) fn purge(&mut self, login: &str) {
+        self.revoke_tokens(login, |_| true);
         self.after.accounts.remove(login);
         self.touched.remove(login);
         self.batch.purged.push(login.into());
@@ -95,7 +95,6 @@ impl WorkingCopy {
 
     pub(crate) fn close(&mut self, login: &str, closing: Closing) {
         let merged = self.closings.entry(login.into()).or_insert(closing);
-        merged.tokens_too |= closing.tokens_too;
         merged.spares_actor &= closing.spares_actor;
     }
 
@@ -145,7 +144,7 @@ impl WorkingCopy {
             }
             let is_child = |other: &Token| self.after.tokens.details(&other.id).parent == Some(token.id);
             pending.extend(self.tokens_of(&token.login).into_iter().filter(is_child));
-            self.audit("token.revoke", &token.login, format!("{} ({})", token.name, token.id.short()));
+            self.audit_token("token.revoke", &token);
             self.put_token(Token { revoked: Some(self.now), ..token });
         }
     }
@@ -157,6 +156,10 @@ impl WorkingCopy {
 
     pub(crate) fn audit(&mut self, action: &str, subject: &str, detail: String) {
         self.audit_rights(action, subject, detail, RightsChange::default());
+    }
+
+    pub(crate) fn audit_token(&mut self, action: &str, token: &Token) {
+        self.audit(action, &token.login, format!("{} ({})", token.name, token.id.short()));
     }
 
     /// An entry with the rights that its subject gains and loses. Tenants and ways in follow the `details`.
@@ -204,10 +207,6 @@ impl WorkingCopy {
                 if !is_spared || self.after.access(credential, self.now).is_none() {
                     self.end_session(session, closing.cause);
                 }
-            }
-            for token in self.live_tokens(|token| closings.get(&token.login).is_some_and(|closing| closing.tokens_too))
-            {
-                self.revoke_token(token);
             }
         }
         let Details { accounts, tokens } = &mut self.extras.details;

@@ -121,4 +121,22 @@ impl Credentials<'_> {
         };
         self.keeper.record(actor, revoke).await
     }
+
+    /// Lets the suspended tokens of all who are back in the file work again. Returns how many there were.
+    pub(crate) async fn restore_tokens(&self, actor: &Actor) -> Result<usize> {
+        let restore = |copy: &mut WorkingCopy| {
+            if let Some(Err(error)) = self.keeper.recheck(actor)?.map(|caller| caller.require_any(&[Right::ANY])) {
+                return Err(Refusal::by_guard("", error));
+            }
+            let tokens: Vec<Token> = copy.before.restorable_tokens().cloned().collect();
+            for token in &tokens {
+                copy.audit_token("token.restore", token);
+                copy.mark_edited(&token.login);
+                let details = TokenDetails { is_suspended: false, ..copy.after.tokens.details(&token.id) };
+                copy.put_token_with(token.clone(), details);
+            }
+            Ok(tokens.len())
+        };
+        self.keeper.record(actor, restore).await
+    }
 }

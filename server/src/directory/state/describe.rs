@@ -2,7 +2,9 @@
 
 use rolecall_model::Right;
 use rolecall_model::routes::RouteRule;
-use rolecall_model::wire::{self, Grant, Holding, Me, Millis, Provider, Rules, Source, User, UserWays, WaysIn};
+use rolecall_model::wire::{
+    self, Grant, Holding, ListedToken, Me, Millis, Provider, Rules, Source, User, UserWays, WaysIn,
+};
 
 use super::caller::Caller;
 use super::live::Live;
@@ -87,7 +89,14 @@ impl Snapshot {
 
     /// The tokens of a user, oldest first.
     pub fn tokens_of(&self, login: &str) -> Vec<wire::Token> {
-        self.tokens.of(login).into_iter().map(Live::describe).collect()
+        self.listed_tokens(login).into_iter().map(|listed| listed.token).collect()
+    }
+
+    /// As [`Snapshot::tokens_of`], each with whether it is suspended.
+    pub(crate) fn listed_tokens(&self, login: &str) -> Vec<ListedToken> {
+        let listed =
+            |live: &Live<Token>| ListedToken::new(live.describe(), self.tokens.details(&live.record.id).is_suspended);
+        self.tokens.of(login).into_iter().map(listed).collect()
     }
 
     /// How `person` comes to hold `right` through some way in, if they do.

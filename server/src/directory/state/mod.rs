@@ -11,6 +11,7 @@ mod settings;
 mod snapshot;
 mod tokens;
 
+pub(super) use accounts::Dossier;
 pub use actor::{Actor, Credential, Via};
 pub use caller::Caller;
 pub(super) use describe::Surroundings;

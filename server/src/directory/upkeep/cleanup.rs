@@ -29,7 +29,7 @@ fn clean(copy: &mut WorkingCopy, config: &CleanupConfig) {
                 copy.set_status(person.login(), Status::Disabled, "no sign-in for too long");
             }
             (None, Status::Disabled) if is_inactive_for(config.delete_after) => {
-                copy.set_status(person.login(), Status::Deleted, "disabled, and no sign-in for too long");
+                copy.delete(person.login(), "disabled, and no sign-in for too long");
             }
             _ => {}
         }

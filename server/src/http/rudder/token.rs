@@ -1,7 +1,7 @@
 //! Rudder's routes for the one token that it gives a user. Here that is the token named `default`.
 
 use axum::response::Response;
-use rolecall_model::wire::{NewToken, Token};
+use rolecall_model::wire::{ListedToken, NewToken};
 use serde::Serialize;
 use utoipa::ToSchema;
 use utoipa_axum::routes;
@@ -47,9 +47,9 @@ struct AccountId {
     id: String,
 }
 
-fn accounts<N>(access: &Access<N>, token: Option<Token>, secret: String) -> ApiAccounts {
+fn accounts<N>(access: &Access<N>, token: Option<ListedToken>, secret: String) -> ApiAccounts {
     let login = access.caller.login();
-    let account = token.map(|token| ApiAccount {
+    let account = token.map(|ListedToken { token, suspended, .. }| ApiAccount {
         id: login.into(),
         name: login.into(),
         token: secret,
@@ -57,14 +57,15 @@ fn accounts<N>(access: &Access<N>, token: Option<Token>, secret: String) -> ApiA
         kind: "user",
         description: format!("Personal token of {login}"),
         creation_date: rfc3339(token.created),
-        enabled: true,
+        enabled: !suspended,
         expiration_date_defined: token.expires.is_some(),
     });
     ApiAccounts { accounts: account.into_iter().collect() }
 }
 
-fn current<N>(access: &Access<N>) -> Option<Token> {
-    access.caller.own_tokens().into_iter().find(|token| token.name == NAME)
+fn current<N>(access: &Access<N>) -> Option<ListedToken> {
+    let tokens = access.caller.snapshot.listed_tokens(access.caller.person()?.login());
+    tokens.into_iter().find(|listed| listed.token.name == NAME)
 }
 
 /// Whether the caller's provider allows tokens
@@ -90,7 +91,7 @@ async fn get(call: Call, access: Access<AccountRead>) -> Response {
 async fn create(call: Call, access: Access<AccountWrite>) -> Result<Response> {
     let request = NewToken { name: NAME.into(), permissions: None, expires: None };
     let issued = access.directory().create_token(&access.actor(), access.caller.login(), request, true).await?;
-    Ok(call.success(None, accounts(&access, Some(issued.token), issued.secret.0)))
+    Ok(call.success(None, accounts(&access, Some(ListedToken::new(issued.token, false)), issued.secret.0)))
 }
 
 /// The caller's token; as in Rudder, this changes nothing
@@ -107,7 +108,7 @@ async fn update(call: Call, access: Access<AccountWriteOrEdit>) -> Response {
 #[utoipa::path(delete, path = "/secure/api/user/api/token", operation_id = "deleteApiToken", tag = "rudder", responses((status = 200, description = "Revoked, or there was none", body = Envelope<DeletedAccount>)))]
 async fn delete(call: Call, access: Access<AccountWrite>) -> Result<Response> {
     let login = access.caller.login();
-    if let Some(token) = current(&access) {
+    if let Some(ListedToken { token, .. }) = current(&access) {
         access.directory().revoke_token(&access.actor(), login, &token.id).await?;
     }
     Ok(call.success(None, DeletedAccount { accounts: AccountId { id: login.into() } }))

@@ -3,7 +3,7 @@
 use axum::Json;
 use axum::http::StatusCode;
 use rolecall_model::Right;
-use rolecall_model::wire::{IssuedToken, Me, NewToken, PasswordChange, Session, Token};
+use rolecall_model::wire::{IssuedToken, ListedToken, Me, NewToken, PasswordChange, Session};
 use utoipa_axum::routes;
 
 use crate::http::access::{Access, AccountEdit, AccountRead, AccountWrite, SignedIn};
@@ -42,9 +42,9 @@ async fn change_password(
 /// One's own tokens
 ///
 /// Needs `userAccount_read`.
-#[utoipa::path(get, path = "/v1/me/tokens", tag = "account", responses((status = 200, description = "Oldest first", body = Vec<Token>)))]
-async fn own_tokens(access: Access<AccountRead>) -> Json<Vec<Token>> {
-    Json(access.caller.own_tokens())
+#[utoipa::path(get, path = "/v1/me/tokens", tag = "account", responses((status = 200, description = "Oldest first", body = Vec<ListedToken>)))]
+async fn own_tokens(access: Access<AccountRead>) -> Json<Vec<ListedToken>> {
+    Json(access.caller.person().map(|owner| access.caller.snapshot.listed_tokens(owner.login())).unwrap_or_default())
 }
 
 /// Make a token

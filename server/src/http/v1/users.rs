@@ -2,7 +2,9 @@
 
 use axum::Json;
 use axum::http::StatusCode;
-use rolecall_model::wire::{Holding, Session, StatusChange, Token, User};
+use rolecall_model::wire::{Holding, ListedToken, Session, StatusChange, User};
+use serde::Serialize;
+use utoipa::ToSchema;
 use utoipa_axum::routes;
 
 use crate::directory::{Error, Person};
@@ -19,6 +21,7 @@ pub(super) fn routes() -> Routes {
         .routes(routes!(end_session))
         .routes(routes!(tokens))
         .routes(routes!(revoke_token))
+        .routes(routes!(restore_tokens))
 }
 
 fn person<'a>(access: &'a Access<Read>, login: &str) -> Result<Person<'a>> {
@@ -70,16 +73,30 @@ async fn end_session(access: Access<Edit>, InPath((login, id)): InPath<(String, 
 /// The tokens of a user
 ///
 /// Needs `administration_read`.
-#[utoipa::path(get, path = "/v1/users/{login}/tokens", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "Oldest first", body = Vec<Token>)))]
-async fn tokens(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<Token>>> {
-    Ok(Json(access.caller.snapshot.tokens_of(person(&access, &login)?.login())))
+#[utoipa::path(get, path = "/v1/users/{login}/tokens", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "Oldest first", body = Vec<ListedToken>)))]
+async fn tokens(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<ListedToken>>> {
+    Ok(Json(access.caller.snapshot.listed_tokens(person(&access, &login)?.login())))
 }
 
 /// Revoke a token of a user
 ///
-/// Needs `administration_edit`, and for an administrator's token an administrator.
+/// Needs `administration_edit`, and for an administrator's token an administrator. The tokens that it made go too.
 #[utoipa::path(delete, path = "/v1/users/{login}/tokens/{id}", tag = "users", params(("login" = String, Path), ("id" = String, Path)), responses((status = 204, description = "Revoked")))]
 async fn revoke_token(access: Access<Edit>, InPath((login, id)): InPath<(String, String)>) -> Result<StatusCode> {
     access.directory().revoke_token(&access.actor(), &login, &id).await?;
     Ok(StatusCode::NO_CONTENT)
+}
+
+#[derive(Serialize, ToSchema)]
+struct Restored {
+    /// How many tokens work again.
+    restored: usize,
+}
+
+/// Restore the suspended tokens of everybody who dropped out of the file and is back
+///
+/// Needs an administrator. `GET /v1/directory` lists them in `waysIn.suspendedTokens`.
+#[utoipa::path(post, path = "/v1/tokens/restore", tag = "users", responses((status = 200, description = "Done", body = Restored)))]
+async fn restore_tokens(access: Access<Edit>) -> Result<Json<Restored>> {
+    Ok(Json(Restored { restored: access.directory().restore_tokens(&access.actor()).await? }))
 }

@@ -7,7 +7,6 @@ use std::net::IpAddr;
 
 use rolecall_model::wire::Millis;
 
-use super::loose_form;
 use crate::clock::{HOUR, MINUTE, SECOND};
 use crate::store::{Counter, Digest};
 
@@ -54,9 +53,9 @@ impl Limit {
     }
 }
 
-/// What the ids of all password counters of a login start with, however it is spelt.
+/// What the ids of all password counters of a login start with. The caller settles its spelling.
 pub fn login_prefix(login: &str) -> String {
-    format!("login:{}:", Digest::of(loose_form(login)).short())
+    format!("login:{}:", Digest::of(login).short())
 }
 
 /// The limits on a password attempt. A success clears the first.

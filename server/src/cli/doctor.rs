@@ -107,9 +107,7 @@ impl Doctor {
             let in_directory =
                 follow_in_directory(&mut findings, providers.ldap.as_ref(), directory.as_ref(), login).await?;
             let snapshot = directory.as_ref().map(Directory::snapshot);
-            match snapshot.as_ref().and_then(|snapshot| {
-                snapshot.find(login).map(|person| person.account).or_else(|| snapshot.account(login))
-            }) {
+            match snapshot.as_ref().and_then(|snapshot| snapshot.find_account(login)) {
                 Some(account) if account.status != Status::Active => {
                     findings.fail("account", format!("{login} is {}", account.status.name()))?
                 }

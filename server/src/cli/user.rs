@@ -128,10 +128,9 @@ impl User {
     pub(super) async fn run(self, installation: Installation) -> Outcome {
         let directory = installation.open().await?;
         let snapshot = directory.snapshot();
-        // The command line follows the file's case rule, as the sign-in page does.
         let known = |login: &str| snapshot.find(login).map_or(login, Person::login).to_owned();
-        let edit = |login: &str| UserEdit { login: known(login), ..UserEdit::default() };
-        let list = |list: &List| ListEdit { logins: vec![known(&list.login)], permissions: items(&list.permissions) };
+        let edit = |login: &str| UserEdit { login: login.into(), ..UserEdit::default() };
+        let list = |list: &List| ListEdit { logins: vec![list.login.clone()], permissions: items(&list.permissions) };
         let (login, done, change) = match self {
             Self::List { filter, json } => return list_users(&directory, filter, json),
             Self::Add(Add { login, permissions, tenants, name, email, password }) => {
@@ -150,15 +149,13 @@ impl User {
             ),
             Self::Grant(given) => (known(&given.login), "list saved", Change::Grant(list(&given))),
             Self::Revoke(given) => (known(&given.login), "list saved", Change::Revoke(list(&given))),
-            Self::Disable(Login { login }) => (known(&login), "disabled", Change::DisableUser(known(&login))),
-            Self::Enable(Login { login }) => (known(&login), "enabled", Change::EnableUser(known(&login))),
-            Self::Delete(Login { login }) => (known(&login), "deleted", Change::DeleteUser(known(&login))),
+            Self::Disable(Login { login }) => (known(&login), "disabled", Change::DisableUser(login)),
+            Self::Enable(Login { login }) => (known(&login), "enabled", Change::EnableUser(login)),
+            Self::Delete(Login { login }) => (known(&login), "deleted", Change::DeleteUser(login)),
             Self::Rename { login, new } => {
                 (new.clone(), "renamed", Change::UpdateUser(UserEdit { rename: Some(new), ..edit(&login) }))
             }
-            Self::ResetTotp(Login { login }) => {
-                (known(&login), "second factor removed", Change::ResetTotp(known(&login)))
-            }
+            Self::ResetTotp(Login { login }) => (known(&login), "second factor removed", Change::ResetTotp(login)),
             Self::Link { login, provider } => {
                 (known(&login), "linked", Change::UpdateUser(UserEdit { provider: Some(provider), ..edit(&login) }))
             }

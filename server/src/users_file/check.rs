@@ -7,6 +7,7 @@ use super::document::{Document, Entry, HashSetting};
 use super::hash::StoredHash;
 use super::located::{Located, Remark, locate};
 use super::tag::{Tag, is_space, raw_items};
+use crate::spelling::{appearance, is_plain};
 
 const MOST_OF_ONE_CODE: usize = 10_000;
 
@@ -17,6 +18,7 @@ const INVALID_TENANT: Code = Code("invalid-tenant", Severity::Warning);
 const CLEAR_TEXT_PASSWORD: Code = Code("clear-text-password", Severity::Warning);
 const MALFORMED_HASH: Code = Code("malformed-hash", Severity::Warning);
 const LEGACY_HASH: Code = Code("legacy-hash", Severity::Warning);
+const LOOK_ALIKE_LOGIN: Code = Code("look-alike-login", Severity::Warning);
 const WEAK_HASH: Code = Code("weak-hash", Severity::Warning);
 const UNSAFE_HASHES: Code = Code("unsafe-hashes", Severity::Warning);
 
@@ -59,6 +61,7 @@ pub(super) fn check(document: &Document, policy: &Policy) -> Report {
         checker.attributes(role.start(), &["name", "permissions"]);
     }
     document.users().for_each(|user| checker.user(user));
+    checker.look_alikes(policy);
     document.outline.strays.iter().for_each(|&offset| checker.stray(offset));
     let omitted = checker.counts.values().sum::<usize>() - checker.remarks.len();
     Report { found: locate(&document.text, checker.remarks), omitted }
@@ -205,6 +208,26 @@ impl Checker<'_> {
         };
         let help = "replace it with the output of `rolecall hash`, or remove the attribute";
         self.say(self.value_offset(start, "password"), code, format!("the password of {login:?} {problem}"), help);
+    }
+
+    /// Of two logins that look alike, at least one is more than plain ASCII.
+    fn look_alikes(&mut self, policy: &Policy) {
+        let mut seen: HashMap<String, &str> = HashMap::default();
+        for (position, login, _) in policy.users().filter(|(_, login, _)| !is_plain(login)) {
+            let look = appearance(login);
+            let key = if policy.is_case_sensitive() { look.to_string() } else { fold_case(&look).into() };
+            let earlier = *seen.entry(key).or_insert(login);
+            let plain = policy.position(&look).map(|position| self.document.user(position).name());
+            if let Some(other) = plain.into_iter().chain([earlier]).find(|&other| other != login) {
+                let offset = self.value_offset(self.document.user(position).start(), "name");
+                self.say(
+                    offset,
+                    LOOK_ALIKE_LOGIN,
+                    format!("{login:?} looks like {other:?}"),
+                    "rename or remove one of them",
+                );
+            }
+        }
     }
 
     fn stray(&mut self, offset: usize) {

@@ -14,6 +14,7 @@ mod guards;
 mod history;
 mod ldap;
 mod life_cycle;
+mod logins;
 mod operations;
 mod passwords;
 mod reading;

@@ -3,14 +3,14 @@
 use std::collections::BTreeSet;
 
 use rolecall_model::wire::{ListEdit, NewPassword, Status, UserEdit};
-use rolecall_model::{Right, Tenants, same_name, validate_login};
+use rolecall_model::{Right, Tenants, validate_login};
 
 use super::edit::Edit;
 use super::input::{clean_info, clean_list, clean_tenants, invalid};
 use super::working_copy::Closing;
 use crate::config::FILE_PROVIDER;
 use crate::directory::{Error, Result};
-use crate::store::Rename;
+use crate::store::{Account, Rename};
 use crate::users_file::{Entry, MAX_FILE_BYTES, NewEntry, StoredHash};
 
 impl Edit {
@@ -20,18 +20,17 @@ impl Edit {
         let file = self.draft.claim(&[login])?;
         let declared = file.policy.declaration(login).map(|position| file.document.user(position).name());
         let after = &self.copy.after;
-        let is_external =
-            |account: &&crate::store::Account| account.status != Status::Deleted && account.provider != FILE_PROVIDER;
-        let external = match file.policy.is_case_sensitive() {
-            true => after.account(login).filter(is_external),
-            false => after.accounts().filter(is_external).find(|account| same_name(&account.login, login)),
-        };
+        let is_external = |account: &&Account| account.status != Status::Deleted && account.provider != FILE_PROVIDER;
+        let accounts = after.spellings(login).map(|dossier| &dossier.account);
+        let external = accounts.filter(is_external).map(|account| account.login.as_str());
         // Creating the login of someone whom only a provider knows declares that very user.
-        let external =
-            external.map(|account| account.login.as_str()).filter(|known| former.is_some() || *known != login);
+        let external = external.filter(|known| former.is_some() || *known != login);
         let root = after.settings.root_login().filter(|root| *root == login);
-        match declared.into_iter().chain(external).find(|&taken| Some(taken) != former).or(root) {
-            Some(taken) => Err(Error::Exists(format!("the login {taken:?} is taken"))),
+        if let Some(taken) = declared.into_iter().chain(external).find(|&taken| Some(taken) != former).or(root) {
+            return Err(Error::Exists(format!("the login {taken:?} is taken")));
+        }
+        match after.look_alike(login, former).filter(|_| !self.copy.is_present(login)) {
+            Some(other) => Err(Error::Exists(format!("the login {login:?} looks like {other:?}, which is taken"))),
             None => Ok(()),
         }
     }

@@ -19,6 +19,7 @@ fn is_of(session: &Session, login: &str, is_root: bool) -> bool {
 impl Credentials<'_> {
     /// The open sessions of a user, or without a login those of the caller, newest first.
     pub(crate) fn sessions(&self, caller: &Caller, login: Option<&str>) -> Vec<wire::Session> {
+        let login = login.map(|login| caller.snapshot.find(login).map_or(login, Person::login));
         let (login, is_root) = login.map_or((caller.login(), caller.person().is_none()), |login| (login, false));
         let now = self.keeper.clock.now();
         let open = caller

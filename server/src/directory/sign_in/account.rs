@@ -43,6 +43,9 @@ pub(super) fn resolve(snapshot: &Snapshot, identity: &Identity) -> std::result::
         if snapshot.file.policy.declaration(login).is_some() || snapshot.account(login).is_some() {
             return Err("the users file ignores that login; `rolecall check` tells why".into());
         }
+        if let Some(other) = snapshot.look_alike(login, None) {
+            return Err(format!("the provider's name for them looks like the login {other:?}"));
+        }
         return Ok(login.into());
     };
     let account = person.account;

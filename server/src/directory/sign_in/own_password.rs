@@ -27,8 +27,7 @@ impl SignIn<'_> {
         }
         self.passwords.scheme().check_new(&change.new.0)?;
         let _turn = self.admission.enter(login).await?;
-        let limits = self.password_limits(login, client);
-        self.check_limits(&limits).await?;
+        let limits = self.begin_attempt(login, client).await?.limits;
         let current = &change.current.0;
         let proof =
             if current.len() > MAX_PASSWORD_BYTES { None } else { self.ask_file(login, current, false).await?.ok() };

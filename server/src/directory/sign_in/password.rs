@@ -7,7 +7,7 @@ use super::chain::Proof;
 use super::session::SignedIn;
 use crate::auth::password::{MAX_PASSWORD_BYTES, PasswordError};
 use crate::auth::throttle::Client;
-use crate::directory::state::{Actor, Via};
+use crate::directory::state::{Actor, Snapshot, Via};
 use crate::directory::{Error, Result};
 use crate::users_file::StoredHash;
 
@@ -23,13 +23,16 @@ impl SignIn<'_> {
         if password.len() > MAX_PASSWORD_BYTES {
             return Err(PasswordError::TooLong.into());
         }
+        let snapshot = self.keeper.snapshot();
+        // A phone's keyboard adds a space after a word.
+        let is_spelt_so = snapshot.find(login).is_some() || snapshot.settings.root_login() == Some(login);
+        let login = if is_spelt_so { login } else { login.trim() };
         let _turn = self.admission.enter(login).await?;
-        let limits = self.password_limits(login, client);
-        self.check_limits(&limits).await?;
+        let attempt = self.begin_attempt(login, client).await?;
 
         let reason = match self.authenticate(login, password).await? {
             Err(reason) => reason,
-            Ok(proof) => match self.open_session(&proof, client, limits.first()).await? {
+            Ok(proof) => match self.open_session(&proof, client, Some(&attempt)).await? {
                 Err(reason) => reason,
                 Ok(signed_in) => {
                     self.retire_legacy_hash(&proof, password).await;
@@ -38,18 +41,14 @@ impl SignIn<'_> {
             },
         };
         // People type their password in the wrong field, and it must not reach a log from there.
-        let snapshot = self.keeper.snapshot();
-        let known = snapshot.file.user(login).is_some()
-            || snapshot.account(login).is_some()
-            || self.config.root.as_ref().is_some_and(|root| root.login == login);
-        let subject = if known || is_plausible_login(login) { login } else { "(unknown)" };
+        let subject = known_as(&snapshot, login).unwrap_or(if is_plausible_login(login) { login } else { "(unknown)" });
         self.record_failure(
             self.keeper.begin().await?,
             &Actor::visitor("", client.address),
             "login.failure",
             subject,
             reason,
-            &limits,
+            &attempt.limits,
         )
         .await?;
         Err(REFUSED)
@@ -73,6 +72,13 @@ impl SignIn<'_> {
             tracing::warn!(login, error = error.to_string(), "a legacy hash could not be replaced");
         }
     }
+}
+
+/// The login that `typed` stands for, if the file, an account or the root admin has it.
+fn known_as<'a>(snapshot: &'a Snapshot, typed: &'a str) -> Option<&'a str> {
+    let root = snapshot.settings.root_login().filter(|&root| root == typed);
+    let account = || snapshot.find_account(typed).map(|account| account.login.as_str());
+    root.or_else(account).or_else(|| snapshot.file.policy.declaration(typed).map(|_| typed))
 }
 
 /// Whether a text that is no known login still looks like one, rather than like a password in the wrong field.

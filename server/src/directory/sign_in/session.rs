@@ -3,9 +3,10 @@
 use rolecall_model::wire::Secret;
 
 use super::chain::Proof;
+use super::throttling::{Attempt, note_root_client};
 use super::{SignIn, account};
 use crate::auth::secret;
-use crate::auth::throttle::{Client, Limit};
+use crate::auth::throttle::Client;
 use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
 use crate::directory::Result;
 use crate::directory::change::WorkingCopy;
@@ -29,7 +30,7 @@ impl SignIn<'_> {
         &self,
         proof: &Proof,
         client: &Client,
-        cleared: Option<&Limit>,
+        attempt: Option<&Attempt>,
     ) -> Result<std::result::Result<SignedIn, String>> {
         let mut write = self.keeper.begin().await?;
         let mut copy = write.working_copy(&Actor::visitor("", client.address));
@@ -70,7 +71,10 @@ impl SignIn<'_> {
         } else {
             note_sign_in(&mut copy, &session, client);
         }
-        if let Some(limit) = cleared {
+        if is_root {
+            note_root_client(&mut write, &session, client).await?;
+        }
+        if let Some(limit) = attempt.and_then(|attempt| attempt.cleared_by(&copy.after, &session)) {
             write.sql.forget_counters(&limit.id).await?;
         }
         write.commit(copy).await?;

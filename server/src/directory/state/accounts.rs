@@ -5,7 +5,7 @@ use rolecall_model::{Assignment, fold_case};
 use super::live::{Map, change_list, new_map};
 use crate::auth::Mappings;
 use crate::config::FILE_PROVIDER;
-use crate::spelling::loose_form;
+use crate::spelling::{appearance, loose_form};
 use crate::store::{Account, AccountDetails, Digest, Said, Statement};
 
 /// An account with all that is known of it.
@@ -45,7 +45,7 @@ fn upgraded(account: &Account, details: AccountDetails) -> AccountDetails {
 #[derive(Clone, Debug)]
 pub(crate) struct Accounts {
     by_login: Map<String, Dossier>,
-    /// The logins that differ from their common form, by that form. Most do not, and take no room here.
+    /// Logins by their common form and by that of their appearance. Most are that form, and take no room here.
     unusual: Map<String, Vec<String>>,
 }
 
@@ -66,7 +66,7 @@ impl Accounts {
         self.by_login.size()
     }
 
-    /// The accounts, deleted ones too, whose login a directory would take for `login`.
+    /// The accounts, deleted ones too, whose login a directory or the eye might take for `login`.
     pub(crate) fn loosely(&self, login: &str) -> impl Iterator<Item = &Dossier> + use<'_> {
         let form = common_form(login);
         let unusual = self.unusual.get(&form).into_iter().flatten().filter_map(|login| self.get(login));
@@ -92,10 +92,11 @@ impl Accounts {
         self.index(login, |spellings| spellings.retain(|other| other != login));
     }
 
-    fn index(&mut self, login: &str, change: impl FnOnce(&mut Vec<String>)) {
-        let form = common_form(login);
-        if form != login {
-            change_list(&mut self.unusual, &form, change);
+    fn index(&mut self, login: &str, change: impl Fn(&mut Vec<String>)) {
+        let (form, look) = (common_form(login), common_form(&appearance(login)));
+        let second = Some(look).filter(|look| *look != form);
+        for key in [form].into_iter().chain(second).filter(|key| key != login) {
+            change_list(&mut self.unusual, &key, &change);
         }
     }
 }

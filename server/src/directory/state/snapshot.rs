@@ -11,6 +11,7 @@ use super::person::Person;
 use super::settings::Settings;
 use super::tokens::Tokens;
 use crate::config::{Config, FILE_PROVIDER};
+use crate::spelling::appearance;
 use crate::store::{Account, Changes, Details, Digest, Record, Session, State, StoreError, Stored};
 use crate::users_file::UsersFile;
 
@@ -130,6 +131,22 @@ impl Snapshot {
     /// The user who answers to `login` under the file's case rule.
     pub fn find(&self, login: &str) -> Option<Person<'_>> {
         self.person(login).or_else(|| self.spellings(login).find_map(|dossier| self.person(&dossier.account.login)))
+    }
+
+    /// The record of the user who answers to `login`, or else of the last one who did.
+    pub(crate) fn find_account(&self, login: &str) -> Option<&Account> {
+        let former = || self.spellings(login).map(|dossier| &dossier.account).max_by_key(|account| account.edited);
+        self.find(login).map(|person| person.account).or_else(former)
+    }
+
+    /// A login in use that is not `login`, yet looks like it. The user called `former` does not count.
+    pub(in crate::directory) fn look_alike(&self, login: &str, former: Option<&str>) -> Option<&str> {
+        let (policy, look) = (&self.file.policy, appearance(login));
+        let accounts = self.accounts.loosely(&look).map(|dossier| &dossier.account);
+        let in_use = accounts.filter(|account| account.status != Status::Deleted).map(|account| account.login.as_str());
+        let mut others =
+            in_use.chain(self.settings.root_login()).filter(|&other| other != login && Some(other) != former);
+        others.find(|other| policy.same_login(&appearance(other), &look))
     }
 
     /// Every active or disabled user, sorted by login.

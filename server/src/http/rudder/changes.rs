@@ -111,7 +111,7 @@ wrappers! {
 }
 
 fn former_info<N>(access: &Access<N>, login: &str) -> Info {
-    access.caller.snapshot.account(login).map(|account| account.info.clone()).unwrap_or_default()
+    access.caller.snapshot.find_account(login).map(|account| account.info.clone()).unwrap_or_default()
 }
 
 /// Read the users file again
@@ -153,7 +153,9 @@ async fn update(
     JsonBody(form): JsonBody<UserForm>,
 ) -> Result<Response> {
     let username = if form.username.is_empty() { &login } else { &form.username }.clone();
-    apply(&access, Change::UpdateUser(UserEdit { rename: Some(username.clone()), ..form.edit(&login) })).await?;
+    // Where logins ignore case, naming a user in another spelling asks for no new one.
+    let rename = Some(username.clone()).filter(|username| *username != login);
+    apply(&access, Change::UpdateUser(UserEdit { rename, ..form.edit(&login) })).await?;
     Ok(call.success(
         None,
         UpdatedUser { updated_user: SavedUser::new(&access, username, form.permissions, RudderInfo::default()) },

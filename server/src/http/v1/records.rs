@@ -68,7 +68,9 @@ async fn audit(
     InQuery(filter): InQuery<Filter>,
 ) -> Result<Json<Vec<AuditEntry>>> {
     let (before, limit) = paging.bounds();
+    let snapshot = &access.caller.snapshot;
+    let login = filter.login.map(|login| snapshot.find_account(&login).map_or(login, |account| account.login.clone()));
     let [login, action, text] =
-        [filter.login, filter.action, filter.text].map(|text| text.unwrap_or_default().chars().take(1000).collect());
+        [login, filter.action, filter.text].map(|text| text.unwrap_or_default().chars().take(1000).collect());
     Ok(Json(access.directory().store.audit(&AuditFilter { before, limit, login, action, text }).await?))
 }

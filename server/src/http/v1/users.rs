@@ -25,7 +25,7 @@ pub(super) fn routes() -> Routes {
 }
 
 fn person<'a>(access: &'a Access<Read>, login: &str) -> Result<Person<'a>> {
-    Ok(access.caller.snapshot.person(login).ok_or_else(|| Error::no_user(login))?)
+    Ok(access.caller.snapshot.find(login).ok_or_else(|| Error::no_user(login))?)
 }
 
 /// A user
@@ -50,7 +50,7 @@ async fn explain(access: Access<Read>, InPath(login): InPath<String>) -> Result<
 /// Needs `administration_read`.
 #[utoipa::path(get, path = "/v1/users/{login}/history", tag = "users", params(("login" = String, Path)), responses((status = 200, description = "Oldest first", body = Vec<StatusChange>)))]
 async fn status_history(access: Access<Read>, InPath(login): InPath<String>) -> Result<Json<Vec<StatusChange>>> {
-    Ok(Json(access.caller.snapshot.account(&login).ok_or_else(|| Error::no_user(&login))?.history.clone()))
+    Ok(Json(access.caller.snapshot.find_account(&login).ok_or_else(|| Error::no_user(&login))?.history.clone()))
 }
 
 /// The open sessions of a user

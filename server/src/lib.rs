@@ -1,7 +1,7 @@
 //! The Rolecall server and command line.
 //!
 //! Each module imports only from those after it: [`cli`], [`http`], [`directory`], [`auth`], [`users_file`],
-//! [`store`], [`config`], and last [`clock`], [`encoding`] and `spelling`.
+//! [`store`], [`config`], and last [`clock`], [`encoding`], `printable` and `spelling`.
 
 pub mod auth;
 pub mod cli;
@@ -10,6 +10,7 @@ pub mod config;
 pub mod directory;
 pub mod encoding;
 pub mod http;
+mod printable;
 mod spelling;
 pub mod store;
 pub mod users_file;

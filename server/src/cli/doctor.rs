@@ -14,7 +14,7 @@ use crate::auth::{Ldap, Providers, tls};
 use crate::clock::Clock;
 use crate::config::{Config, FILE_PROVIDER};
 use crate::directory::Directory;
-use crate::users_file::{Location, StoredHash, UsersFile};
+use crate::users_file::{Location, StoredHash, UsersFile, shown_list};
 
 #[derive(Args)]
 pub(super) struct Doctor {
@@ -179,7 +179,14 @@ fn follow_in_file(findings: &Findings, file: &UsersFile, login: &str) -> io::Res
     let is_usable = StoredHash::of(entry.password()).is_usable(file.document.allows_legacy_hashes());
     let password = if is_usable { "a usable password" } else { "no usable password" };
     findings
-        .ok("file", format!("{} has {password}, and the permissions: {}", entry.name(), entry.list().join(", ")))
+        .ok(
+            "file",
+            format!(
+                "{} has {password}, and the permissions: {}",
+                entry.name(),
+                shown_list(file.roles(), entry.permissions()).join(", ")
+            ),
+        )
         .map(|()| is_usable)
 }
 

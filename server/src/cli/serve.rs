@@ -17,6 +17,7 @@ use crate::auth::tls;
 use crate::clock::Clock;
 use crate::directory::Directory;
 use crate::http::{self, Service};
+use crate::printable::LogLine;
 
 #[derive(Args)]
 pub(super) struct Serve {
@@ -31,7 +32,10 @@ pub(super) struct Serve {
 /// Only Rolecall's own events are logged: those of libraries may hold statements or credentials.
 fn start_logging(as_json: bool) {
     let own = Targets::new().with_target(env!("CARGO_CRATE_NAME"), Level::INFO);
-    let layer = tracing_subscriber::fmt::layer().with_target(false).with_writer(io::stderr).log_internal_errors(false);
+    let layer = tracing_subscriber::fmt::layer()
+        .with_target(false)
+        .with_writer(|| LogLine(io::stderr()))
+        .log_internal_errors(false);
     let layer = if as_json { layer.json().flatten_event(true).boxed() } else { layer.boxed() };
     tracing_subscriber::registry().with(layer.with_filter(own)).init();
 }

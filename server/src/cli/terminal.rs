@@ -6,10 +6,10 @@ use rolecall_model::wire::{DetailedImpact, TenantsChange, UserImpact};
 
 use super::Failure;
 use crate::auth::password::MAX_PASSWORD_BYTES;
+use crate::printable::{escaped, is_steering, without_hashes};
 
 /// `text` without anything that would steer a terminal. Names come from files that anyone may have written.
 pub(super) fn plain(text: &str) -> String {
-    let is_steering = |c: char| c.is_control() || matches!(c, '\u{202a}'..='\u{202e}' | '\u{2066}'..='\u{2069}');
     text.chars().map(|c| if is_steering(c) { c.escape_default().to_string() } else { c.to_string() }).collect()
 }
 
@@ -19,10 +19,7 @@ pub(super) fn say(line: &str) -> io::Result<()> {
 }
 
 pub(super) fn say_json(value: &impl serde::Serialize) -> io::Result<()> {
-    let mut out = io::BufWriter::new(io::stdout().lock());
-    serde_json::to_writer_pretty(&mut out, value)?;
-    writeln!(out)?;
-    out.flush()
+    writeln!(io::stdout(), "{}", escaped(&serde_json::to_string_pretty(value)?, &['\n']))
 }
 
 /// Prints rows in aligned columns.
@@ -64,7 +61,7 @@ pub(super) fn say_impact(impact: &DetailedImpact) -> io::Result<()> {
 
 pub(super) fn complain(kind: &str, message: &str) {
     // There is nowhere left to report that standard error is closed.
-    writeln!(io::stderr(), "{kind}: {}", plain(message)).ok();
+    writeln!(io::stderr(), "{kind}: {}", plain(&without_hashes(message))).ok();
 }
 
 pub(super) fn note(message: &str) {

@@ -8,6 +8,7 @@ use super::terminal::{complain, note, read_password, say, say_change, say_json, 
 use super::{Failure, Installation, Outcome, hand_over, operator};
 use crate::clock::rfc3339;
 use crate::directory::{Directory, Person};
+use crate::users_file::{shown, shown_list};
 
 #[derive(Subcommand)]
 pub(super) enum User {
@@ -194,7 +195,7 @@ fn warn_of_surprises(directory: &Directory, login: &str, change: &Change) {
                     Some(Problem::Rejected(reason)) => reason,
                     None => continue,
                 };
-                complain("warning", &format!("{item:?} grants nothing: {reason}"));
+                complain("warning", &format!("{:?} grants nothing: {reason}", shown(roles, item)));
             }
         }
         Change::Revoke(edit) => {
@@ -233,7 +234,7 @@ fn list_users(directory: &Directory, filter: Option<UserFilter>, as_json: bool) 
                 account.status.name().into(),
                 account.provider.clone(),
                 last_login,
-                person.sign_in_profile().lists(snapshot.roles()).join(", "),
+                shown_list(snapshot.roles(), person.sign_in_profile().lists(snapshot.roles())).join(", "),
             ]
         };
         say_table(

@@ -5,6 +5,7 @@ use axum::response::{IntoResponse, Response};
 use rolecall_model::guards::Violation;
 
 use crate::directory::Error;
+use crate::printable::without_hashes;
 use crate::store::StoreError;
 
 #[derive(Clone, Debug)]
@@ -67,7 +68,7 @@ impl From<Error> for ApiError {
             tracing::error!(error = cause.to_string(), "a request failed");
             "the database failed, so nothing was changed; the server's log tells why".into()
         } else {
-            error.to_string()
+            without_hashes(&error.to_string()).into()
         };
         Self { status, code, message, retry_after }
     }

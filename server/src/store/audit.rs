@@ -5,6 +5,7 @@ use sqlx::AnyConnection;
 
 use super::rows::{Cell, insert, json, storable};
 use super::{Store, StoreError};
+use crate::printable::without_hashes;
 
 /// Which entries to read. An empty text matches every entry.
 #[derive(Debug)]
@@ -53,6 +54,8 @@ type Row = (i64, i64, String, String, String, String, String, String, String);
 
 fn entry((id, at, actor, via, address, action, subject, detail, rights): Row) -> Result<AuditEntry, StoreError> {
     let rights = serde_json::from_str(&rights).map_err(|_| StoreError::Damaged("audit entry"))?;
+    // Format 1 recorded a misplaced hash as it was.
+    let detail = without_hashes(&detail).into_owned();
     Ok(AuditEntry { id, at, actor, via, address, action, subject, detail, rights })
 }
 

@@ -1,12 +1,14 @@
 //! Diagnostics: the model's findings and those about the file's own form, each with its place.
 
 use foldhash::HashMap;
-use rolecall_model::{Code, Finding, Policy, Severity, Subject, Tenants, fold_case, nearest};
+use rolecall_model::{Code, Finding, Policy, Roles, Severity, Subject, Tenants, fold_case, nearest};
 
 use super::document::{Document, Entry, HashSetting};
 use super::hash::StoredHash;
 use super::located::{Located, Remark, locate};
+use super::misplaced::shown;
 use super::tag::{Tag, is_space, raw_items};
+use crate::printable::without_hashes;
 use crate::spelling::{appearance, is_plain};
 
 const MOST_OF_ONE_CODE: usize = 10_000;
@@ -54,7 +56,7 @@ pub(super) fn check(document: &Document, policy: &Policy) -> Report {
         items: (Subject::File, HashMap::default()),
     };
     rolecall_model::findings(policy, |position| document.user(position).permissions(), &mut |finding| {
-        checker.place(finding)
+        checker.place(masked(finding, policy.roles()))
     });
     checker.root();
     for role in document.roles().filter(|role| role.element.has_other_attributes) {
@@ -67,15 +69,25 @@ pub(super) fn check(document: &Document, policy: &Policy) -> Report {
     Report { found: locate(&document.text, checker.remarks), omitted }
 }
 
-/// A hostile file may hold a name of any length.
-fn clipped(mut message: String) -> String {
+/// A message that is safe to show. A hostile file may hold a name of any length, and a careless one a hash anywhere.
+fn clipped(message: String) -> String {
     const LONGEST: usize = 600;
+    let mut message = without_hashes(&message).into_owned();
     if message.len() > LONGEST {
         message.truncate(message.floor_char_boundary(LONGEST));
         message.push('…');
         message.shrink_to_fit();
     }
     message
+}
+
+/// A finding about a hash in a list does not repeat it.
+fn masked(finding: Finding, roles: &Roles) -> Finding {
+    if finding.item.as_deref().is_none_or(|item| shown(roles, item) == item) {
+        return finding;
+    }
+    let message = "this item looks like a password hash, and grants nothing".into();
+    Finding { message, help: "move it to password=, or remove it".into(), ..finding }
 }
 
 impl Checker<'_> {
@@ -193,6 +205,10 @@ impl Checker<'_> {
                 help,
             );
         }
+        if user.tenants().is_some_and(|tenants| tenants.trim().is_empty()) {
+            let message = format!("{login:?} has no tenant; a Rudder server that saves this user gives them all");
+            self.say(self.value_offset(start, "tenants"), Code::RUDDER_DIFFERS, message, "write tenants=\",\"");
+        }
         let (code, problem) = match StoredHash::of(user.password()) {
             StoredHash::None | StoredHash::Bcrypt(10..) | StoredHash::Argon2id(19_456.., _) => return,
             StoredHash::Bcrypt(cost) => (WEAK_HASH, format!("has the low bcrypt cost {cost}")),
@@ -232,6 +248,10 @@ impl Checker<'_> {
 
     fn stray(&mut self, offset: usize) {
         let name = Tag::at(&self.document.text, offset).name;
+        if let Some((_, local @ ("user" | "role" | "custom-roles"))) = name.split_once(':') {
+            let message = format!("this <{name}> is not read here; a Rudder server ignores the prefix, and reads it");
+            return self.say(offset, Code::RUDDER_DIFFERS, message, &format!("write <{local}>, or remove it"));
+        }
         let help = match nearest(name, ["user", "role", "custom-roles"]) {
             Some("user") => "write <user>, directly inside <authentication>",
             Some("role") => "write <role>, directly inside <custom-roles>",

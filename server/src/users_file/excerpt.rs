@@ -6,8 +6,8 @@
 use std::ops::Range;
 
 use super::tag::is_space;
+use crate::printable::{MASK, find_hex_digest, is_steering};
 
-const MASK: &str = "********";
 const HARMLESS: [&str; 13] = [
     "name",
     "permissions",
@@ -32,6 +32,13 @@ pub(super) struct Masked<'a> {
 
 fn is_word(word: &str) -> bool {
     word.len() <= 24 && word.bytes().all(|byte| byte.is_ascii_alphabetic() || b"-_:".contains(&byte))
+}
+
+/// How much of a value stands before anything that may be another attribute, or a hash put there by mistake.
+fn harmless_length(attribute: &str, value: &str) -> usize {
+    // A login or a tenant may well be a long run of hex digits.
+    let digest = find_hex_digest(value).filter(|_| !matches!(attribute, "name" | "tenants"));
+    value.find(['=', '<', '$', '{']).into_iter().chain(digest).min().unwrap_or(value.len())
 }
 
 impl<'a> Masked<'a> {
@@ -81,7 +88,7 @@ impl<'a> Masked<'a> {
                     let value = &text[at + 1..end];
                     let is_harmless =
                         is_sound && HARMLESS.contains(&attribute) && (attribute != "hash" || value.len() < 12);
-                    let shown = if is_harmless { value.find(['=', '<', '$']).unwrap_or(value.len()) } else { 0 };
+                    let shown = if is_harmless { harmless_length(attribute, value) } else { 0 };
                     self.hide(at + 1 + shown..end);
                     is_sound &= !attribute.is_empty();
                     attribute = "";
@@ -119,7 +126,7 @@ impl<'a> Masked<'a> {
             at = hidden.end.min(range.end);
         }
         shown.push_str(&self.text[at..range.end]);
-        shown.replace('\u{feff}', "").replace(char::is_control, " ")
+        shown.replace('\u{feff}', "").replace(is_steering, " ")
     }
 
     /// The line around `offset`, cut to a readable length, and the number of characters before `offset` in it.

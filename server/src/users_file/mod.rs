@@ -10,6 +10,7 @@ mod excerpt;
 mod hash;
 mod layout;
 mod located;
+mod misplaced;
 mod outline;
 mod parse;
 mod tag;
@@ -26,6 +27,7 @@ pub use document::{Document, Entry, HashSetting};
 pub use editor::{Editor, NewEntry};
 pub use hash::{Legacy, StoredHash, parse_argon2};
 pub use located::{Located, ReadError};
+pub(crate) use misplaced::{shown, shown_list, shown_role, unmasked};
 
 /// A users file with its rights resolved.
 #[derive(Debug)]

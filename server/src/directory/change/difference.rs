@@ -5,11 +5,11 @@ use std::collections::BTreeSet;
 use std::sync::Arc;
 
 use rolecall_model::wire::{DetailedImpact, Millis};
-use rolecall_model::{AccessChange, AccessImpact};
+use rolecall_model::{AccessChange, AccessImpact, Roles};
 
 use super::working_copy::WorkingCopy;
 use crate::directory::state::{Person, Via};
-use crate::users_file::UsersFile;
+use crate::users_file::{UsersFile, shown_list};
 
 pub(super) const RENAMED_FROM: &str = "renamed from ";
 
@@ -42,9 +42,14 @@ pub(crate) struct Difference {
     pub(super) is_first_load: bool,
 }
 
-pub(super) fn joined<'a>(list: impl IntoIterator<Item = &'a str>) -> String {
-    let list = list.into_iter().collect::<Vec<_>>().join(", ");
+/// A list as the audit log shows it.
+pub(super) fn joined<S: AsRef<str>>(roles: &Roles, list: impl IntoIterator<Item = S>) -> String {
+    let list = shown_list(roles, list).join(", ");
     if list.is_empty() { "none".into() } else { list }
+}
+
+fn list_of(person: Person<'_>) -> String {
+    joined(person.file.roles(), person.file_list())
 }
 
 /// What differs in the entry and the record of a user who stays, and whether any of it opens the account.
@@ -59,7 +64,7 @@ fn edits(old: Person<'_>, new: Person<'_>) -> (Vec<String>, bool) {
         details.push("added to the users file".into());
     }
     if !old.file_list().eq(new.file_list()) {
-        details.push(format!("permissions: {} → {}", joined(old.file_list()), joined(new.file_list())));
+        details.push(format!("permissions: {} → {}", list_of(old), list_of(new)));
     }
     let (had, has) = (old.tenants_with(None), new.tenants_with(None));
     if had != has {
@@ -95,7 +100,7 @@ fn compare(old: Option<Person<'_>>, new: Option<Person<'_>>, access: AccessChang
     let (action, details, opens) = match (old, new) {
         (None, None) => return None,
         (Some(_), None) => (Some("user.delete"), Vec::new(), false),
-        (None, Some(new)) => (Some("user.create"), vec![format!("permissions: {}", joined(new.file_list()))], true),
+        (None, Some(new)) => (Some("user.create"), vec![format!("permissions: {}", list_of(new))], true),
         (Some(old), Some(new)) => {
             let (details, opens) = edits(old, new);
             let action = match (old.is_active(), new.is_active()) {

@@ -23,7 +23,10 @@ fn compare_roles(before: &Roles, after: &Roles, renames: &[Rename]) -> Vec<RoleD
     fn by_name(roles: &Roles) -> BTreeMap<&str, &RoleDefinition> {
         roles.definitions().iter().rev().map(|role| (role.name.as_str(), role)).collect()
     }
-    let list = |role: &RoleDefinition| joined(role.permissions.iter().map(String::as_str));
+    let (had, has) = (
+        |role: &RoleDefinition| joined(before, &role.permissions),
+        |role: &RoleDefinition| joined(after, &role.permissions),
+    );
     let mut old_roles = by_name(before);
     let mut differences = Vec::new();
     for (name, new) in by_name(after) {
@@ -35,10 +38,10 @@ fn compare_roles(before: &Roles, after: &Roles, renames: &[Rename]) -> Vec<RoleD
         let (action, detail) = match old {
             Some(old) if old == new => continue,
             Some(old) if old.name != name => {
-                ("role.update", format!("{RENAMED_FROM}{}; permissions: {}", old.name, list(new)))
+                ("role.update", format!("{RENAMED_FROM}{}; permissions: {}", old.name, has(new)))
             }
-            Some(old) => ("role.update", format!("permissions: {} → {}", list(old), list(new))),
-            None => ("role.create", format!("permissions: {}", list(new))),
+            Some(old) => ("role.update", format!("permissions: {} → {}", had(old), has(new))),
+            None => ("role.create", format!("permissions: {}", has(new))),
         };
         let before = before.resolve(old.map(|old| &old.name));
         differences.push(RoleDifference { name: name.into(), action, detail, before, after: after.resolve([name]) });

@@ -7,7 +7,7 @@ use super::edit::Edit;
 use super::input::{clean_list, invalid};
 use crate::directory::{Error, Result};
 use crate::store::{Rename, Token};
-use crate::users_file::NewEntry;
+use crate::users_file::{NewEntry, unmasked};
 
 impl Edit {
     fn check_role_name(&mut self, name: &str, former: Option<&str>) -> Result<()> {
@@ -49,7 +49,10 @@ impl Edit {
         self.require(Right::ADMINISTRATION_EDIT);
         let position = self.existing_role(&role.name)?;
         let file = self.draft.settled()?;
-        self.draft.editor.set_permissions(file.document.role(position), &clean_list(&role.permissions)?);
+        let entry = file.document.role(position);
+        self.draft
+            .editor
+            .set_permissions(entry, &unmasked(file.roles(), clean_list(&role.permissions)?, entry.permissions()));
         let old = &file.roles().definitions()[position].name;
         if let Some(new) = role.rename.as_ref().filter(|new| *new != old) {
             self.check_role_name(new, Some(old))?;

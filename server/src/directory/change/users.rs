@@ -11,7 +11,7 @@ use super::working_copy::Closing;
 use crate::config::FILE_PROVIDER;
 use crate::directory::{Error, Result};
 use crate::store::{Account, Rename};
-use crate::users_file::{Entry, MAX_FILE_BYTES, NewEntry, StoredHash};
+use crate::users_file::{Entry, MAX_FILE_BYTES, NewEntry, StoredHash, unmasked};
 
 impl Edit {
     /// Checks that `login` can be given to a user, who until now was called `former`.
@@ -116,7 +116,9 @@ impl Edit {
 
     /// Edits `entry`, or without one adds it.
     fn set_fields(&mut self, user: &UserEdit, login: &str, entry: Option<Entry<'_>>) -> Result<()> {
+        let (roles, saved) = (self.copy.before.roles(), entry.into_iter().flat_map(Entry::permissions));
         let permissions = user.permissions.as_deref().map(clean_list).transpose()?;
+        let permissions = permissions.map(|list| unmasked(roles, list, saved));
         let password = user.password.as_ref().map(|password| self.checked_hash(login, password)).transpose()?;
         let tenants = user.tenants.as_deref().map(clean_tenants).transpose()?;
         let tenants = tenants.filter(|&tenants| tenants != "*" || entry.is_some_and(|entry| entry.tenants().is_some()));

@@ -9,6 +9,7 @@ use rolecall_model::wire::{AuditEntry, Millis, RightsChange};
 
 use crate::config::ROOT_PROVIDER;
 use crate::directory::state::{Actor, Credential, Snapshot, put};
+use crate::printable::without_hashes;
 use crate::store::{
     Account, AccountDetails, Batch, Details, Digest, Extras, Record, SETUP_LINKS, Session, Stored, Token, TokenDetails,
 };
@@ -187,8 +188,8 @@ impl WorkingCopy {
             via: self.actor.via.name().into(),
             address: self.actor.address.map(|address| address.to_string()).unwrap_or_default(),
             action: action.into(),
-            subject: subject.into(),
-            detail,
+            subject: without_hashes(subject).into(),
+            detail: without_hashes(&detail).into(),
             rights,
         });
     }

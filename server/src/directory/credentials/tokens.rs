@@ -9,6 +9,7 @@ use crate::directory::change::{Refusal, WorkingCopy, check_not_above, clean_list
 use crate::directory::state::{Actor, Caller, Person};
 use crate::directory::{Error, Result};
 use crate::store::{Digest, Token, TokenDetails};
+use crate::users_file::shown;
 
 const MOST_TOKENS_OF_A_USER: usize = 100;
 
@@ -19,7 +20,7 @@ fn checked(mut request: NewToken, roles: &Roles, now: Millis) -> Result<NewToken
     request.permissions = request.permissions.as_deref().map(clean_list).transpose()?;
     if let Some(item) = request.permissions.iter().flatten().find(|item| roles.problem(item).is_some()) {
         let hint = roles.nearest(item).map(|name| format!("; did you mean {name:?}?")).unwrap_or_default();
-        return Err(Error::Invalid(format!("{item:?} is neither a role in force nor a right{hint}")));
+        return Err(Error::Invalid(format!("{:?} is neither a role in force nor a right{hint}", shown(roles, item))));
     }
     if request.expires.is_some_and(|expires| expires <= now) {
         return Err(Error::Invalid("the token would already have expired".into()));

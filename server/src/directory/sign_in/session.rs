@@ -12,6 +12,7 @@ use crate::directory::Result;
 use crate::directory::change::WorkingCopy;
 use crate::directory::state::{Actor, Credential};
 use crate::store::{Digest, Session};
+use crate::users_file::shown_list;
 
 const FAMILIAR_CLIENTS_KEPT: usize = 16;
 
@@ -96,6 +97,6 @@ pub(super) fn note_sign_in(copy: &mut WorkingCopy, session: &Session, client: &C
             account.familiar.truncate(FAMILIAR_CLIENTS_KEPT);
         });
     }
-    let list = copy.after.list(Credential::Session(session.id)).join(", ");
+    let list = shown_list(copy.after.roles(), copy.after.list(Credential::Session(session.id))).join(", ");
     copy.audit("login.success", login, format!("through {provider}; permissions: {list}"));
 }

@@ -10,8 +10,9 @@ use super::caller::Caller;
 use super::live::Live;
 use super::person::Person;
 use super::snapshot::Snapshot;
+use crate::printable::without_hashes;
 use crate::store::Token;
-use crate::users_file::StoredHash;
+use crate::users_file::{StoredHash, shown_list, shown_role};
 
 const MOST_DIAGNOSTICS: usize = 500;
 
@@ -33,8 +34,8 @@ impl Person<'_> {
         User {
             login: account.login.clone(),
             declared: self.entry().is_some(),
-            permissions: self.file_list().map(String::from).collect(),
-            tenants: self.entry().and_then(|entry| entry.tenants()).map(String::from),
+            permissions: shown_list(self.file.roles(), self.file_list()),
+            tenants: self.entry().and_then(|entry| entry.tenants()).map(|tenants| without_hashes(tenants).into()),
             status: account.status,
             password: StoredHash::of(self.password()).kind(),
             provider: account.provider.clone(),
@@ -72,7 +73,10 @@ impl Snapshot {
         wire::Directory {
             version: self.state.version,
             now: surroundings.now,
-            rules: Rules::new(roles.catalog(), roles.definitions().to_vec()),
+            rules: Rules::new(
+                roles.catalog(),
+                roles.definitions().iter().map(|role| shown_role(roles, role)).collect(),
+            ),
             users: self.people().into_iter().map(Person::describe).collect(),
             source: Source {
                 location: surroundings.location,
@@ -147,8 +151,8 @@ impl Caller {
             provider: self.identity().1.into(),
             declared: person.is_none_or(|person| person.entry().is_some()),
             authz: roles.catalog().names(&self.rights),
-            rules: Rules::new(roles.catalog(), reached.map(|(role, _)| role.clone()).collect()),
-            permissions: list.into_iter().map(String::from).collect(),
+            rules: Rules::new(roles.catalog(), reached.map(|(role, _)| shown_role(roles, role)).collect()),
+            permissions: shown_list(roles, list),
             tenants: self.tenants().to_string(),
             has_password: person.is_some_and(|person| !person.password().is_empty()),
             min_password_length,

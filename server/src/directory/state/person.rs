@@ -18,7 +18,7 @@ pub struct Person<'a> {
     /// What the database knows.
     pub account: &'a Account,
     pub(in crate::directory) dossier: &'a Dossier,
-    pub(super) file: &'a UsersFile,
+    pub(in crate::directory) file: &'a UsersFile,
     /// The position of their entry.
     pub(super) position: Option<usize>,
     pub(super) tokens: &'a Tokens,

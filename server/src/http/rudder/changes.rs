@@ -12,6 +12,7 @@ use crate::directory::{self, Error};
 use crate::http::access::{Access, Edit, Write, WriteOrEdit};
 use crate::http::input::{InPath, JsonBody};
 use crate::http::{Result, Routes};
+use crate::users_file::shown_list;
 
 pub(super) fn routes() -> Routes {
     Routes::new()
@@ -82,9 +83,9 @@ impl SavedUser {
     /// The list as it was sent, or else as it is in the file.
     fn new<N>(access: &Access<N>, username: String, sent: Option<Vec<String>>, info: RudderInfo) -> Self {
         let sent = sent.map(|items| items.iter().flat_map(|item| split_list(item)).map(String::from).collect());
-        let permissions =
-            sent.or_else(|| Some(access.directory().snapshot().file.user(&username)?.list())).unwrap_or_default();
-        Self { username, password: "", permissions, info }
+        let snapshot = access.directory().snapshot();
+        let list: Vec<String> = sent.or_else(|| Some(snapshot.file.user(&username)?.list())).unwrap_or_default();
+        Self { username, password: "", permissions: shown_list(snapshot.roles(), list), info }
     }
 }
 

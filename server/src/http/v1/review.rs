@@ -16,6 +16,7 @@ use crate::http::access::{Access, Read};
 use crate::http::error::ApiError;
 use crate::http::input::{InPath, InQuery, JsonBody};
 use crate::http::{Result, Routes};
+use crate::users_file::shown_list;
 
 pub(super) fn routes() -> Routes {
     Routes::new().routes(routes!(roles)).routes(routes!(resolve)).routes(routes!(who_can)).routes(routes!(export))
@@ -38,7 +39,13 @@ async fn roles(access: Access<Read>) -> Json<Vec<Role>> {
     let custom = roles.definitions().iter().enumerate().map(|(position, role)| {
         let rejected = roles.describe_rejection(position);
         let authz = roles.catalog().names(&roles.resolve(rejected.is_none().then_some(&role.name)));
-        Role { name: role.name.clone(), predefined: false, permissions: role.permissions.clone(), authz, rejected }
+        Role {
+            name: role.name.clone(),
+            predefined: false,
+            permissions: shown_list(roles, &role.permissions),
+            authz,
+            rejected,
+        }
     });
     Json(predefined.chain(custom).collect())
 }
@@ -62,7 +69,7 @@ async fn resolve(
     let redundant = permissions.iter().zip(roles.redundant(&permissions)).filter(|(_, adds_nothing)| *adds_nothing);
     Json(Resolution {
         authz: roles.catalog().names(&rights),
-        unknown: permissions.iter().filter(is_unknown).cloned().collect(),
+        unknown: shown_list(roles, permissions.iter().filter(is_unknown)),
         redundant: redundant.map(|(item, _)| item.clone()).collect(),
         shortest: roles.shortest_list(&rights, None),
     })

@@ -5,6 +5,7 @@ use rolecall_model::Roles;
 use crate::clock::rfc3339;
 use crate::config::ROOT_PROVIDER;
 use crate::directory::Holder;
+use crate::users_file::shown_list;
 
 const HEADINGS: [&str; 10] = [
     "login",
@@ -60,7 +61,7 @@ fn row(roles: &Roles, holder: &Holder<'_>) -> Vec<String> {
         account.and_then(|account| account.last_login).map(rfc3339).unwrap_or_default(),
         yes(account.is_some_and(|account| account.totp.is_some())),
         total.tenants.to_string(),
-        holder.profile.lists(roles).join(", "),
+        shown_list(roles, holder.profile.lists(roles)).join(", "),
         yes(total.rights.is_administrator()),
     ];
     cells.extend(roles.catalog().rights().map(|right| yes(total.rights.allows(right))));

@@ -80,7 +80,7 @@ pub(super) async fn create(properties: Option<&Path>) -> Result<Demo, Failure> {
     let mut days_ago = 180;
     clock.advance(-days_ago * DAY);
     let directory = Directory::open(&paths, config, clock.clone()).await?;
-    directory.reload().await?;
+    directory.start().await?;
     let info = |&(login, name, _): &(&str, &str, _)| {
         let info = Info { name: Some(name.into()), email: Some(format!("{login}@example.com")), ..Info::default() };
         Change::UpdateUser(UserEdit { login: login.into(), info: Some(info), ..UserEdit::default() })

@@ -26,4 +26,5 @@ mod second_factor;
 mod sessions;
 mod store;
 mod support;
+mod text;
 mod tokens;

@@ -26,6 +26,8 @@ pub(crate) struct Keeper {
     pub(crate) disk: Option<Disk>,
     /// Set at start and by an edit on disk, until the diagnostics of the file are logged.
     pub(crate) has_unlogged_file: AtomicBool,
+    /// Whether this process has the log that people read.
+    pub(crate) is_server: AtomicBool,
     pub(super) snapshot: ArcSwap<Snapshot>,
     /// Held by whoever replaces the snapshot.
     pub(super) writer: Mutex<()>,
@@ -56,6 +58,7 @@ impl Keeper {
             store,
             disk: config.database_url.is_none().then(disk),
             has_unlogged_file: true.into(),
+            is_server: false.into(),
             snapshot: ArcSwap::from_pointee(snapshot),
             writer: Mutex::default(),
             revisions_kept: config.revisions_kept,

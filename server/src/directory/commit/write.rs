@@ -11,6 +11,7 @@
 //! file is the one that the journal describes, it commits the batch; otherwise the change never happened.
 
 use std::fs;
+use std::sync::atomic::Ordering;
 
 use tokio::sync::MutexGuard;
 use tokio::task::block_in_place;
@@ -46,12 +47,13 @@ impl Keeper {
             let mut sql = self.in_time(self.store.begin()).await?;
             let asked = self.clock.now();
             self.absorb(self.in_time(sql.detailed_changes(self.snapshot().state)).await?, asked)?;
-            let Some(Journal { batch, extras }) =
+            let Some(Journal { batch, mut extras }) =
                 self.disk.as_ref().and_then(|disk| disk.interrupted_write(sql.state().version))
             else {
                 return Ok(Write { keeper: self, sql, _writer: writer });
             };
             tracing::warn!("recording a change that an interrupted process had written to the users file");
+            extras.is_unlogged = true;
             sql.write_with(&batch, &extras, self.revisions_kept).await?;
             sql.commit().await?;
         }
@@ -103,7 +105,8 @@ impl Write<'_> {
     async fn finish(self, copy: WorkingCopy, disk: Option<&Disk>) -> Result<Commit> {
         let Self { keeper, mut sql, _writer } = self;
         let before = copy.before.clone();
-        let (batch, extras, after) = copy.finish();
+        let (batch, mut extras, after) = copy.finish();
+        extras.is_unlogged = !keeper.is_server.load(Ordering::Relaxed);
         keeper.in_time(sql.write_with(&batch, &extras, keeper.revisions_kept)).await?;
         let journal = Journal { batch, extras };
 
@@ -139,7 +142,7 @@ impl Write<'_> {
         }
 
         keeper.snapshot.store(after.into());
-        log(&journal.batch);
+        log(&journal.batch.audit);
         Ok(Commit::Done)
     }
 }

@@ -1,5 +1,7 @@
 //! What a server does before it answers.
 
+use std::sync::atomic::Ordering;
+
 use rolecall_model::AccessChange;
 
 use super::Upkeep;
@@ -14,6 +16,7 @@ impl Upkeep<'_> {
     /// Brings the installation into service: reads and migrates the file, and drops what the properties no longer back.
     pub(crate) async fn start(&self) -> Result<()> {
         claim_file(self.keeper, true)?;
+        self.keeper.is_server.store(true, Ordering::Relaxed);
         match self.keeper.reload().await {
             Err(error @ Error::BrokenFile(_)) if self.keeper.has_lost_its_file() => return Err(error),
             Ok(()) | Err(Error::BrokenFile(_)) => {}

@@ -66,14 +66,18 @@ impl Upkeep<'_> {
 
     /// Takes in what others write. Notifications make it immediate; polling catches up after a lost one.
     async fn follow(&self, wake: Arc<Notify>, server_file: Option<ServerFile>) {
-        let (mut trouble, mut announced) = (Trouble::default(), -1);
+        let (mut trouble, mut logging) = (Trouble::default(), Trouble::default());
+        let (mut logged, mut announced) = (None, None);
         loop {
             trouble.note("following the database", self.keeper.sync().await);
             let version = self.keeper.snapshot().state.version;
-            if let Some(file) = server_file.as_ref().filter(|_| version != announced)
-                && file.announce(version)
-            {
-                announced = version;
+            if logged != Some(version) {
+                let result = self.keeper.log_for_others().await;
+                logged = result.is_ok().then_some(version);
+                logging.note("logging for the command line", result);
+            }
+            if announced != Some(version) && server_file.as_ref().is_some_and(|file| file.announce(version)) {
+                announced = Some(version);
             }
             timeout(POLL, wake.notified()).await.ok();
         }

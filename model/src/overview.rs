@@ -4,11 +4,12 @@ use std::sync::{Arc, OnceLock};
 
 use crate::access::{AccessChange, AccessImpact, FileEntry, Profile, Reach};
 use crate::catalog::InvalidObject;
+use crate::names::{same_name, split_list};
 use crate::population::Population;
 use crate::renaming::Renaming;
 use crate::rights::Rights;
 use crate::roles::Roles;
-use crate::wire::{Directory, PasswordKind, Status, TokenLimits, User, WaysIn};
+use crate::wire::{Directory, NewPassword, PasswordKind, Status, TokenLimits, User, UserEdit, WaysIn};
 
 const FILE_PROVIDER: &str = "file";
 
@@ -47,7 +48,7 @@ impl Overview {
         let users = &self.directory.users;
         let respelt = || {
             let ignores_case = !self.directory.source.case_sensitive;
-            users.iter().position(|user| ignores_case && crate::same_name(&user.login, login))
+            users.iter().position(|user| ignores_case && same_name(&user.login, login))
         };
         let position = users.binary_search_by(|user| user.login.as_str().cmp(login)).ok().or_else(respelt)?;
         Some((&users[position], &self.rights[position]))
@@ -79,6 +80,32 @@ impl Overview {
     /// The access of each of their ways in.
     pub fn reach<'a>(&'a self, user: &'a User) -> Reach<'a> {
         self.profile(user).reach(&self.roles, self.directory.now)
+    }
+
+    /// The profile of `user`, or of a new one, with `edit` saved. `tenants` is what a new entry gets if none are named.
+    pub fn edited<'a>(&'a self, user: Option<&'a User>, edit: &'a UserEdit, tenants: Option<&'a str>) -> Profile<'a> {
+        let mut profile = user.map(|user| self.profile(user)).unwrap_or_default();
+        let concerns_file =
+            edit.rename.is_some() || edit.password.is_some() || edit.permissions.is_some() || edit.tenants.is_some();
+        if profile.entry.is_none() && (concerns_file || user.is_none()) {
+            profile.entry = Some(FileEntry::new([], tenants, false));
+        }
+        if let Some(entry) = &mut profile.entry {
+            if let Some(list) = &edit.permissions {
+                entry.permissions = list.iter().flat_map(|item| split_list(item)).collect();
+            }
+            entry.tenants = edit.tenants.as_deref().or(entry.tenants);
+            entry.has_password = match &edit.password {
+                None => entry.has_password,
+                Some(NewPassword::Remove) => false,
+                Some(NewPassword::Hash(hash)) if !hash.0.trim().starts_with('$') => self.accepts(PasswordKind::Legacy),
+                Some(NewPassword::Hash(_) | NewPassword::Clear(_)) => self.accepts(PasswordKind::Bcrypt),
+            };
+        }
+        if let Some(provider) = &edit.provider {
+            (profile.provider, profile.assignment) = (Some(provider.as_str()).filter(|&id| id != FILE_PROVIDER), None);
+        }
+        profile
     }
 
     /// What happens to `user` if their profile becomes `after` and the roles become `roles`.

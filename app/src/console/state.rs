@@ -1,11 +1,11 @@
 //! What the whole console shares: who is signed in, the directory, and the way to change it.
 
-use std::sync::{Arc, OnceLock};
+use std::sync::Arc;
 
 use leptos::prelude::*;
 use leptos::task::spawn_local;
-use rolecall_model::wire::{Change, ChangeSet, Directory, Me, Outcome, Rules, User};
-use rolecall_model::{Population, Right, Rights, Roles};
+use rolecall_model::wire::{Change, ChangeSet, Directory, Me, Outcome, Rules, WaysIn};
+use rolecall_model::{Overview, Right, Rights, Roles};
 
 use super::api::{ApiError, Request, parse};
 use super::router::Router;
@@ -20,38 +20,18 @@ pub struct Viewer {
     pub rights: Rights,
 }
 
-/// The directory, with everybody's rights resolved.
-pub struct Data {
-    pub directory: Directory,
-    pub roles: Arc<Roles>,
-    /// In the order of `directory.users`.
-    rights: Vec<Rights>,
-    population: OnceLock<Population>,
+/// The directory, with everybody's access resolved.
+pub type Data = Overview;
+
+pub fn has_external_provider(data: &Data) -> bool {
+    data.directory.providers.iter().any(|provider| provider.id != "file")
 }
 
-impl Data {
-    pub fn users(&self) -> impl Iterator<Item = (&User, &Rights)> {
-        self.directory.users.iter().zip(&self.rights)
-    }
-
-    pub fn user(&self, login: &str) -> Option<(&User, &Rights)> {
-        let position = self.directory.users.binary_search_by(|user| user.login.as_str().cmp(login)).ok()?;
-        Some((&self.directory.users[position], &self.rights[position]))
-    }
-
-    /// The users as the editor of a role needs them. They are prepared when first asked for.
-    pub fn population(&self) -> &Population {
-        let lists = self
-            .directory
-            .users
-            .iter()
-            .map(|user| (user.login.as_str(), user.list_with(&self.roles, &user.permissions).collect()));
-        self.population.get_or_init(|| Population::new(&self.roles, lists))
-    }
-
-    pub fn has_external_provider(&self) -> bool {
-        self.directory.providers.iter().any(|provider| provider.id != "file")
-    }
+/// The part of the directory's answer that [`Directory`] does not have.
+#[derive(serde::Deserialize)]
+#[serde(rename_all = "camelCase")]
+struct Rest {
+    ways_in: WaysIn,
 }
 
 type Loaded = (Arc<Viewer>, Option<Arc<Data>>);
@@ -67,14 +47,9 @@ pub async fn load(base: &str) -> Result<Loaded, ApiError> {
     let rights: Rights = me.authz.iter().filter_map(|name| roles.catalog().right(name)).collect();
     let mut data = None;
     if rights.allows(Right::ADMINISTRATION_READ) {
-        let directory: Directory = parse(&Request::get("/v1/directory").send(base).await?)?;
-        let roles = resolve(&directory.rules)?;
-        data = Some(Arc::new(Data {
-            rights: directory.users.iter().map(|user| user.rights(&roles)).collect(),
-            roles,
-            directory,
-            population: OnceLock::new(),
-        }));
+        let text = Request::get("/v1/directory").send(base).await?;
+        let overview = Overview::new(parse::<Directory>(&text)?, parse::<Rest>(&text)?.ways_in);
+        data = Some(Arc::new(overview.map_err(|error| ApiError::local(&error.to_string()))?));
     }
     Ok((Arc::new(Viewer { me, roles, rights }), data))
 }

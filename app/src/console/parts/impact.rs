@@ -1,8 +1,8 @@
 //! Who gains and who loses which rights.
 
 use leptos::prelude::*;
-use rolecall_model::wire::{ImpactReport, RightsChange};
-use rolecall_model::{Catalog, Delta, Impact};
+use rolecall_model::wire::{DetailedImpact, RightsChange, TenantsChange, UserImpact};
+use rolecall_model::{AccessImpact, Catalog, Delta};
 
 use super::basics::{banner, button, count, empty, group, link, live, nothing, tag, text, when};
 use crate::console::router::Router;
@@ -37,14 +37,14 @@ impl People {
 #[derive(Clone, Default, PartialEq)]
 pub struct Summary {
     users: usize,
-    groups: Vec<(RightsChange, People)>,
+    groups: Vec<(UserImpact, People)>,
     new_administrators: People,
     left_with_nothing: People,
 }
 
 impl Summary {
     /// `extra` is how many groups and logins to show beyond the first few.
-    pub fn of(mut impact: Impact<'_>, catalog: &Catalog, extra: usize) -> Self {
+    pub fn of(mut impact: AccessImpact<'_>, catalog: &Catalog, extra: usize) -> Self {
         let most = LOGINS_AT_FIRST + extra;
         impact.groups.sort_by_key(|(_, logins)| std::cmp::Reverse(logins.len()));
         let shown = impact.groups.iter().take(GROUPS_AT_FIRST + extra);
@@ -58,7 +58,7 @@ impl Summary {
         }
     }
 
-    pub fn of_report(report: &ImpactReport, extra: usize) -> Self {
+    pub fn of_report(report: &DetailedImpact, extra: usize) -> Self {
         let most = LOGINS_AT_FIRST + extra;
         let shown = report.groups().into_iter().take(GROUPS_AT_FIRST + extra);
         Self {
@@ -81,7 +81,7 @@ impl Summary {
         let groups = self
             .groups
             .iter()
-            .map(|(change, people)| group("impact-group", vec![people.view(router), rights_change(change)]));
+            .map(|(change, people)| group("impact-group", vec![people.view(router), access_change(change)]));
         let listed: usize = self.groups.iter().map(|(_, people)| people.0.len()).sum();
         vec![
             alarm(&self.new_administrators, "Becoming an administrator"),
@@ -102,6 +102,25 @@ pub fn rights_change(change: &RightsChange) -> AnyView {
     let mut chips = signed("chip good", "+ ", &change.gained);
     chips.extend(signed("chip bad", "− ", &change.lost));
     if chips.is_empty() { nothing() } else { group("chips", chips) }
+}
+
+fn signed(gained: &[String], lost: &[String], tenants: Option<&TenantsChange>) -> AnyView {
+    let rights = rights_change(&RightsChange { gained: gained.into(), lost: lost.into() });
+    vec![rights, tenants.map_or_else(nothing, |tenants| tag("hint", format!("Tenants: {tenants}")))].into_any()
+}
+
+/// Rights and tenants, by way in where those differ.
+fn access_change(change: &UserImpact) -> AnyView {
+    let ways = change.ways.iter().map(|way| {
+        vec![tag("hint", format!("Through {}", way.way)), signed(&way.gained, &way.lost, way.tenants.as_ref())]
+            .into_any()
+    });
+    vec![
+        when(change.ways.is_empty(), || signed(&change.gained, &change.lost, change.tenants.as_ref())),
+        ways.collect::<Vec<_>>().into_any(),
+        when(change.disabled, || tag("hint", "Disabled, so none of it can be used")),
+    ]
+    .into_any()
 }
 
 /// Shows what `summarise` gives, and again whenever what it reads changes.

@@ -1,14 +1,17 @@
 //! The lines of the users file that a change touches. The server works them out, since hashes never reach the browser.
 
-use leptos::prelude::*;
-use rolecall_model::wire::{Change, ChangeSet, ChangedLine, Outcome};
+use std::time::Duration;
 
-use super::basics::{banner, disclosure, empty, nothing, tag, text};
+use leptos::prelude::*;
+use leptos::task::spawn_local;
+use rolecall_model::wire::{Change, ChangeSet, ChangedLine, DetailedOutcome};
+
+use super::basics::{banner, disclosure, empty, live, nothing, tag, text};
 use super::remote::remote;
-use crate::console::api::Request;
+use crate::console::api::{Request, parse};
 use crate::console::state::Console;
 
-pub fn notes(outcome: &Outcome) -> AnyView {
+pub fn notes(outcome: &DetailedOutcome) -> AnyView {
     outcome.notes.iter().map(|note| banner("warning", note.clone(), nothing())).collect::<Vec<_>>().into_any()
 }
 
@@ -27,13 +30,33 @@ pub fn preview_request(changes: Vec<Change>) -> Request {
     Request::post("/v1/impact").json(&ChangeSet { version: None, changes })
 }
 
-/// Asks for the lines only once it is opened.
+/// What only the server knows of `changes`: a refusal, or that a provider has yet to speak. It asks once typing pauses.
+fn forecast(console: Console, changes: Signal<Vec<Change>>) -> AnyView {
+    const PAUSE: Duration = Duration::from_millis(300);
+    let (outcome, latest) = (RwSignal::new(DetailedOutcome::default()), StoredValue::new(0u32));
+    Effect::new(move || {
+        let (changes, number) = (changes.get(), latest.get_value() + 1);
+        latest.set_value(number);
+        let is_latest = move || latest.try_get_value() == Some(number);
+        if changes.is_empty() {
+            return outcome.set(DetailedOutcome::default());
+        }
+        let ask = async move {
+            let answer = if is_latest() { console.send(preview_request(changes)).await.ok() } else { None };
+            if is_latest() {
+                // Half-typed input is often invalid. Saving says why.
+                outcome.set(answer.and_then(|text| parse(&text).ok()).unwrap_or_default());
+            }
+        };
+        set_timeout(move || spawn_local(ask), PAUSE);
+    });
+    live(move || outcome.with(notes))
+}
+
+/// The server's notes, and the lines once they are asked for.
 pub fn lines_to_change(console: Console, changes: Signal<Vec<Change>>) -> AnyView {
-    disclosure(text("Lines that change in the file"), move || {
-        remote(
-            console,
-            move || preview_request(changes.get()),
-            |outcome: Outcome| vec![notes(&outcome), lines(&outcome.lines)].into_any(),
-        )
-    })
+    let lines = disclosure(text("Lines that change in the file"), move || {
+        remote(console, move || preview_request(changes.get()), |outcome: DetailedOutcome| lines(&outcome.lines))
+    });
+    vec![forecast(console, changes), lines].into_any()
 }

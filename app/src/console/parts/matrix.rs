@@ -3,18 +3,28 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use rolecall_model::{Operation, Right, Rights, Roles};
+use rolecall_model::{Operation, Profile, Right, Rights, Roles};
 use wasm_bindgen::JsCast;
 
 use super::basics::{count, live, nothing, tag, text, when};
+
+/// The name of a way in, if it needs one, and its list.
+pub type WayList = (Option<String>, Vec<String>);
+
+/// The lists of a user's sign-ins. Their tokens have no right that these lack.
+pub fn lists_of(profile: &Profile<'_>, roles: &Roles) -> Vec<WayList> {
+    let has_several = profile.sign_ins().count() > 1;
+    let list = |way| profile.list(roles, way).into_iter().map(String::from).collect();
+    profile.sign_ins().map(|way| (has_several.then(|| way.to_string()), list(way))).collect()
+}
 
 /// A list, and what it is compared with.
 #[derive(Clone, Copy)]
 pub struct Preview {
     pub roles: Signal<Arc<Roles>>,
-    /// The list in force.
-    pub list: Signal<Vec<String>>,
-    /// What it grants.
+    /// The list in force for each way in, with the name of the way where there are several.
+    pub lists: Signal<Vec<WayList>>,
+    /// What they grant together.
     pub rights: Signal<Rights>,
     /// Cells that differ from this are marked as gained or lost.
     pub saved: Signal<Rights>,
@@ -22,26 +32,33 @@ pub struct Preview {
 
 impl Preview {
     /// A list that is only shown.
-    pub fn fixed(roles: Arc<Roles>, list: Vec<String>, rights: Rights, saved: Rights) -> Self {
+    pub fn fixed(roles: Arc<Roles>, lists: Vec<WayList>, rights: Rights, saved: Rights) -> Self {
         Self {
             roles: Signal::stored(roles),
-            list: Signal::stored(list),
+            lists: Signal::stored(lists),
             rights: Signal::stored(rights),
             saved: Signal::stored(saved),
         }
     }
 
     fn why(self, right: Right) -> String {
-        let (roles, list) = (self.roles.get(), self.list.get());
-        let name = roles.catalog().name(right);
-        match roles.chain(&list, right).filter(|_| self.rights.with(|rights| rights.allows(right))) {
-            Some(chain) if chain == [name.as_str()] => format!("{name} is listed directly."),
-            Some(chain) => format!("{name} is granted by {}.", shortened(chain)),
-            None => match roles.cancelling_chain(&list) {
-                Some(chain) => format!("{name} is cancelled by {}.", shortened(chain)),
-                None => format!("{name} is not granted."),
+        let (roles, lists) = (self.roles.get(), self.lists.get());
+        let (name, is_held) = (roles.catalog().name(right), self.rights.with(|rights| rights.allows(right)));
+        let reason = |list: &[String]| match roles.chain(list, right).filter(|_| is_held) {
+            Some(chain) if chain == [name.as_str()] => "is listed directly".into(),
+            Some(chain) => format!("is granted by {}", shortened(chain)),
+            None => match roles.cancelling_chain(list) {
+                Some(chain) => format!("is cancelled by {}", shortened(chain)),
+                None => "is not granted".into(),
             },
-        }
+        };
+        let mut reasons: Vec<_> = lists.iter().map(|(way, list)| (way.as_deref(), reason(list))).collect();
+        reasons.dedup_by(|a, b| a.1 == b.1);
+        let sentence = |(way, reason): &(Option<&str>, String)| match way.filter(|_| reasons.len() > 1) {
+            Some(way) => format!("Through {way}, {name} {reason}."),
+            None => format!("{name} {reason}."),
+        };
+        reasons.iter().map(sentence).collect::<Vec<_>>().join(" ")
     }
 }
 

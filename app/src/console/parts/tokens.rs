@@ -1,7 +1,7 @@
 //! The personal tokens of a user.
 
 use leptos::prelude::*;
-use rolecall_model::wire::{IssuedToken, Millis, NewToken, Token};
+use rolecall_model::wire::{IssuedToken, ListedToken, Millis, NewToken};
 
 use super::basics::{
     ago, banner, chips, empty, form, group, input, live, nothing, options, select, submit_button, tag, task_error,
@@ -20,7 +20,7 @@ pub fn token_list(console: Console, owner: &str, may_revoke: bool, changed: Trig
         changed.track();
         Request::get(path.get_value())
     };
-    let row = move |token: Token| {
+    let row = move |ListedToken { token, suspended, .. }| {
         let name = format!("Revoke the token {}", token.name);
         let revoke = || {
             delete_button(
@@ -35,13 +35,14 @@ pub fn token_list(console: Console, owner: &str, may_revoke: bool, changed: Trig
         };
         let scope = token.permissions.map_or_else(|| tag("hint", "All the owner's"), |list| chips("chip", &list, 4));
         let expiry = match token.expires {
+            _ if suspended => tag("badge warn", "Suspended"),
             Some(at) if at as f64 <= js_sys::Date::now() => tag("badge bad", "Expired"),
             Some(at) => time(at),
             None => tag("hint", "Never"),
         };
         vec![text(token.name), scope, expiry, ago(token.last_used), when(may_revoke, revoke)]
     };
-    let draw = move |tokens: Vec<Token>| match tokens.is_empty() {
+    let draw = move |tokens: Vec<ListedToken>| match tokens.is_empty() {
         true => empty("There is no token."),
         false => table(
             "Tokens",

@@ -77,7 +77,7 @@ pub fn account(console: Console) -> AnyView {
     let roles = Signal::derive(move || viewer.get().roles.clone());
     let preview = Preview {
         roles,
-        list: Signal::derive(move || viewer.get().me.permissions.clone()),
+        lists: Signal::derive(move || vec![(None, viewer.get().me.permissions.clone())]),
         rights: rights.into(),
         saved: rights.into(),
     };

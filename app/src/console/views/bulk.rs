@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use rolecall_model::wire::{Change, ListEdit, Status, User};
-use rolecall_model::{Delta, Rights};
+use rolecall_model::wire::{Change, ListEdit, Status, User, UserEdit};
+use rolecall_model::{AccessChange, Reach, Tenants};
 
 use crate::console::parts::basics::{count, hint, when};
 use crate::console::parts::dialog::{Asker, Question};
@@ -69,14 +69,20 @@ impl Bulk {
         }
     }
 
-    fn delta(self, edit: &ListEdit, data: &Data, user: &User, rights: &Rights) -> Delta {
-        let with = |list: Vec<String>| Delta::between(rights, &data.roles.resolve(user.list_with(&data.roles, &list)));
-        match (self, user.status) {
-            (Self::Grant, _) => with(edit.granted(&user.permissions)),
-            (Self::Revoke, _) => with(edit.revoked(&user.permissions)),
-            (Self::Delete, _) | (Self::Disable, Status::Active) => Delta::between(rights, &Rights::default()),
-            (Self::Enable, Status::Disabled) => Delta::between(&Rights::default(), rights),
-            (Self::Disable | Self::Enable, _) => Delta::default(),
+    fn effect(self, edit: &ListEdit, data: &Data, user: &User) -> AccessChange {
+        let with = |list: Vec<String>| {
+            let edit =
+                UserEdit { permissions: Some(list).filter(|list| *list != user.permissions), ..UserEdit::default() };
+            data.change(user, &data.edited(Some(user), &edit, Some(Tenants::NONE_WRITTEN)), &data.roles)
+        };
+        let (reach, is_active) = (data.reach(user), user.status == Status::Active);
+        match self {
+            Self::Grant => with(edit.granted(&user.permissions)),
+            Self::Revoke => with(edit.revoked(&user.permissions)),
+            Self::Delete => AccessChange::with_status((&reach, is_active), (&Reach::default(), is_active)),
+            Self::Disable | Self::Enable => {
+                AccessChange::with_status((&reach, is_active), (&reach, self == Self::Enable))
+            }
         }
     }
 }
@@ -103,7 +109,7 @@ pub fn ask_about(
         let edit = edit(&data);
         let users = edit.logins.iter().filter_map(|login| data.user(login));
         Summary::of(
-            users.map(|(user, rights)| (user.login.as_str(), bulk.delta(&edit, &data, user, rights))).collect(),
+            users.map(|(user, _)| (user.login.as_str(), bulk.effect(&edit, &data, user))).collect(),
             data.roles.catalog(),
             extra,
         )

@@ -6,7 +6,7 @@ use leptos::prelude::*;
 use rolecall_model::Rights;
 
 use crate::console::parts::basics::*;
-use crate::console::parts::matrix::{Preview, matrix};
+use crate::console::parts::matrix::{Preview, lists_of, matrix};
 use crate::console::state::{Console, Data};
 
 const MOST_OFFERED: usize = 6;
@@ -31,13 +31,19 @@ fn side(data: &Data, own: Binding, other: Binding) -> AnyView {
     let only_here = theirs.map(|theirs| data.roles.catalog().short_names(&rights.without(theirs)));
     // Compared with what both hold, a right that only this user has shows as a plus.
     let shared: Rights = theirs.map_or_else(|| rights.clone(), |theirs| rights.intersection(theirs));
-    let list: Vec<String> = user.list_with(&data.roles, &user.permissions).map(String::from).collect();
+    let profile = data.profile(user);
+    let list = profile.lists(&data.roles);
     let mut summary = vec![("List", if list.is_empty() { tag("hint", "None") } else { chips("chip", &list, 12) })];
     summary.extend(only_here.map(|names| {
         ("Only here", if names.is_empty() { tag("hint", "Nothing") } else { chips("chip good", &names, 24) })
     }));
     vec![
-        matrix(user.login.clone(), Preview::fixed(data.roles.clone(), list, rights.clone(), shared), None, false),
+        matrix(
+            user.login.clone(),
+            Preview::fixed(data.roles.clone(), lists_of(&profile, &data.roles), rights.clone(), shared),
+            None,
+            false,
+        ),
         group("card", vec![facts(summary)]),
     ]
     .into_any()

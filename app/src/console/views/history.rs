@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 use rolecall_model::Right;
-use rolecall_model::wire::{Change, Outcome, Revision};
+use rolecall_model::wire::{Change, DetailedOutcome, Revision};
 
 use crate::console::api::Request;
 use crate::console::parts::basics::*;
@@ -68,7 +68,7 @@ fn ask_to_undo(console: Console, asker: Asker, number: i64) {
         console.data.track();
         preview_request(vec![Change::Undo(number)])
     };
-    let draw = move |outcome: Outcome| {
+    let draw = move |outcome: DetailedOutcome| {
         previewed.set_value(Some(outcome.version));
         let (notes, lines) = (notes(&outcome), lines(&outcome.lines));
         vec![notes, impact(router, move |extra| Summary::of_report(&outcome.impact, extra)), lines].into_any()
@@ -101,8 +101,9 @@ pub fn revision(console: Console, number: i64) -> AnyView {
             .into_any()
         })
     };
-    let draw = move |outcome: Outcome| {
-        let (notes, lines, is_oldest) = (notes(&outcome), lines(&outcome.lines), !outcome.notes.is_empty());
+    let draw = move |outcome: DetailedOutcome| {
+        let (notes, lines, is_oldest) =
+            (notes(&outcome), lines(&outcome.lines), !outcome.notes.is_empty() && outcome.lines.is_empty());
         let effect = impact(router, move |extra| Summary::of_report(&outcome.impact, extra));
         has_predecessor.set(!is_oldest);
         if is_oldest {
@@ -111,6 +112,7 @@ pub fn revision(console: Console, number: i64) -> AnyView {
             group(
                 "stack",
                 vec![
+                    notes,
                     card("Impact", vec![effect]),
                     card("Lines", vec![lines, hint("Passwords and comments are masked.")]),
                 ],

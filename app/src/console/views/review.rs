@@ -22,22 +22,32 @@ fn holders(router: Router, data: &Data) -> AnyView {
             && filter.is_none_or(|filter| filter.matches(user, rights, data.directory.now))
     };
     let found: Vec<_> = data.users().filter(is_wanted).collect();
-    if found.is_empty() {
+    let root = data.ways.root_admin.as_ref().filter(|_| filter.is_none_or(|filter| filter.matches_root_admin()));
+    if found.is_empty() && root.is_none() {
         return empty("Nobody matches.");
     }
     let row = |&(user, rights): &(&User, &Rights)| {
-        let list: Vec<&str> = user.list_with(roles, &user.permissions).collect();
-        let through = match right.and_then(|right| roles.chain(&list, right)) {
-            Some(chain) => tag("name", shortened(chain)),
-            None if rights.is_empty() => tag("hint", "None"),
-            None => chips("chip", &roles.catalog().short_names(rights), 6),
+        let (profile, reach) = (data.profile(user), data.reach(user));
+        let through = match right.and_then(|right| profile.holding(roles, &reach, right, (&user.login, user.status))) {
+            Some(holding) => vec![
+                tag("name", shortened(holding.chain)),
+                when(!holding.ways.is_empty(), || hint(format!("Only through {}", holding.ways.join(", ")))),
+            ],
+            None if rights.is_empty() => vec![tag("hint", "None")],
+            None => vec![
+                chips("chip", &roles.catalog().short_names(rights), 6),
+                when(reach.is_uneven(), || hint("Not through every way in")),
+            ],
         };
-        vec![identity(router, user), through, ago(user.last_login), badges(user)]
+        vec![identity(router, user), through.into_any(), ago(user.last_login), badges(user)]
     };
     let columns = ["Login", if right.is_some() { "Through" } else { "Rights" }, "Previous login", "Status"];
     vec![
         table("Matching users", &columns, page_of(router, &found).iter().map(row).collect()),
         pager(router, found.len(), "user"),
+        root.map_or_else(nothing, |root| {
+            banner("", format!("The root admin, {root}, has every right on all tenants."), nothing())
+        }),
     ]
     .into_any()
 }

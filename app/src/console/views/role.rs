@@ -165,7 +165,7 @@ fn ask_to_delete(console: Console, data: Signal<Arc<Data>>, asker: Asker, name: 
             data.roles.definitions().iter().filter(|role| !same_name(&role.name, &name.get_value())).cloned().collect();
         let name = name.get_value();
         let renaming = data.roles.renaming(&name, None);
-        let impact = data.population().impact(&with_references_renamed(&data.roles, remaining, renaming), renaming);
+        let impact = data.impact_of_roles(&with_references_renamed(&data.roles, remaining, renaming), renaming);
         Summary::of(impact, data.roles.catalog(), extra)
     };
     asker.ask(Question {
@@ -211,7 +211,8 @@ fn editor(console: Console, data: Signal<Arc<Data>>, role: RoleForm) -> AnyView 
             .map(|(_, saved)| role.baseline.get().roles.resolve([saved.name]))
             .unwrap_or_default()
     });
-    let preview = Preview { roles, list: role.list.items.into(), rights: rights.into(), saved: saved.into() };
+    let lists = Signal::derive(move || vec![(None, role.list.items.get())]);
+    let preview = Preview { roles, lists, rights: rights.into(), saved: saved.into() };
     let editing = Signal::derive(move || Some(draft.get().1));
     let toggle =
         Callback::new(move |right| role.list.set(&untrack(|| roles.get().toggle(&role.list.items.get(), right))));
@@ -297,7 +298,7 @@ fn editor(console: Console, data: Signal<Arc<Data>>, role: RoleForm) -> AnyView 
                 let (baseline, old_name, (roles, position)) =
                     (role.baseline.get(), role.saved_role().name, draft.get());
                 let renaming = baseline.roles.renaming(&old_name, Some(&roles.definitions()[position].name));
-                Summary::of(baseline.population().impact(&roles, renaming), roles.catalog(), extra)
+                Summary::of(baseline.impact_of_roles(&roles, renaming), roles.catalog(), extra)
             }),
             when(may_edit, || {
                 lines_to_change(

@@ -9,7 +9,7 @@ use rolecall_model::{Right, Severity};
 use crate::console::api::Request;
 use crate::console::parts::basics::*;
 use crate::console::parts::table::{page_of, pager, table};
-use crate::console::state::{Console, Data, Task};
+use crate::console::state::{Console, Data, Task, has_external_provider};
 use crate::sentence;
 
 fn post_button(console: Console, task: Task, label: &'static str, path: &'static str, done: &'static str) -> AnyView {
@@ -59,7 +59,7 @@ fn providers(console: Console, task: Task, data: &Data) -> AnyView {
                 &["Order", "Provider", "Roles", "Health"],
                 (1..).zip(&data.directory.providers).map(row).collect(),
             ),
-            when(data.has_external_provider(), check),
+            when(has_external_provider(data), check),
         ],
     )
 }
@@ -94,6 +94,40 @@ fn legacy_hashes(console: Console, task: Task, data: &Data) -> AnyView {
         }
     };
     card("Legacy hashes", content)
+}
+
+fn unclaimed_administrators(console: Console, data: &Data) -> AnyView {
+    let logins = &data.ways.unclaimed_administrators;
+    when(!logins.is_empty(), || {
+        let links = logins.iter().map(|login| link("", console.router.user_href(login), login)).collect();
+        let risk = "No provider has claimed these administrators yet. Whoever one first signs in under such a login gets the account.";
+        card("Unclaimed administrators", vec![hint(risk), group("people", links)])
+    })
+}
+
+fn suspended_tokens(console: Console, task: Task, data: &Data) -> AnyView {
+    let owners = &data.ways.suspended_tokens;
+    when(!owners.is_empty(), || {
+        let row = |(login, names): (&String, &Vec<String>)| {
+            vec![link("", console.router.user_href(login), login), chips("chip", names, 8)]
+        };
+        let restore = || {
+            group(
+                "actions",
+                vec![post_button(console, task, "Restore all", "/v1/tokens/restore", "The tokens work again.")],
+            )
+        };
+        card(
+            "Suspended tokens",
+            vec![
+                hint(
+                    "Their owners dropped out of the users file and are back. An administrator can let the tokens work again.",
+                ),
+                table("Suspended tokens", &["Owner", "Tokens"], owners.iter().map(row).collect()),
+                when(console.can(Right::ANY), restore),
+            ],
+        )
+    })
 }
 
 fn diagnostic(found: &Diagnostic) -> AnyView {
@@ -150,7 +184,18 @@ pub fn status(console: Console, data: Signal<Arc<Data>>) -> AnyView {
                 ("Gate", text(count(directory.routes.len(), "route rule"))),
             ])],
         );
-        untrack(|| group("columns", vec![file, providers(console, task, &data), legacy_hashes(console, task, &data)]))
+        untrack(|| {
+            group(
+                "columns",
+                vec![
+                    file,
+                    providers(console, task, &data),
+                    suspended_tokens(console, task, &data),
+                    unclaimed_administrators(console, &data),
+                    legacy_hashes(console, task, &data),
+                ],
+            )
+        })
     };
     let diagnostics = move || {
         let data = data.get();

@@ -3,8 +3,8 @@
 use std::sync::Arc;
 
 use leptos::prelude::*;
-use rolecall_model::Right;
-use rolecall_model::wire::{PasswordKind, User};
+use rolecall_model::wire::{Change, PasswordKind, User, UserEdit};
+use rolecall_model::{Profile, Right};
 
 use super::bulk::{Bulk, ask_about};
 use super::user_form::{Baseline, UserForm};
@@ -14,17 +14,24 @@ use crate::console::api::{ApiError, encode};
 use crate::console::parts::basics::*;
 use crate::console::parts::dialog::Asker;
 use crate::console::parts::endpoints::endpoints;
+use crate::console::parts::impact::{Summary, impact};
 use crate::console::parts::lines::lines_to_change;
-use crate::console::parts::matrix::{Preview, matrix};
+use crate::console::parts::matrix::{Preview, lists_of, matrix};
 use crate::console::parts::save_bar::save_bar;
-use crate::console::state::{Console, Data, Task};
+use crate::console::state::{Console, Data, Task, has_external_provider};
 
-fn baseline(data: Arc<Data>, login: Option<&str>) -> Option<Baseline> {
+fn baseline(console: Console, data: Arc<Data>, login: Option<&str>) -> Option<Baseline> {
     let user = match login {
         Some(login) => Some(data.user(login)?.0.clone()),
         None => None,
     };
-    Some(Baseline { data, user })
+    let tenants = match (&user, console.viewer.with_untracked(|viewer| viewer.me.tenants.clone()).as_str()) {
+        (Some(user), _) => if user.declared { "*" } else { "" }.into(),
+        (None, own) if own == "all" || console.can(Right::ANY) => "*".into(),
+        (None, "none") => String::new(),
+        (None, own) => own.into(),
+    };
+    Some(Baseline { data, user, tenants })
 }
 
 /// Without a login, the editor of a new user.
@@ -32,11 +39,11 @@ pub fn user(console: Console, data: Signal<Arc<Data>>, login: Option<&str>) -> A
     let login = StoredValue::new(login.map(String::from));
     // A user who appears with the next refresh gets their editor. One who vanishes keeps it, with what was typed.
     let exists = Memo::new(move |existed: Option<&bool>| {
-        existed == Some(&true) || baseline(data.get(), login.get_value().as_deref()).is_some()
+        existed == Some(&true) || baseline(console, data.get(), login.get_value().as_deref()).is_some()
     });
     live(move || {
         exists.track();
-        untrack(|| match baseline(data.get(), login.get_value().as_deref()) {
+        untrack(|| match baseline(console, data.get(), login.get_value().as_deref()) {
             Some(first) => editor(console, data, login, UserForm::new(first)),
             None => empty_page(
                 "No such user",
@@ -49,21 +56,42 @@ pub fn user(console: Console, data: Signal<Arc<Data>>, login: Option<&str>) -> A
     })
 }
 
+/// Calls `read` with the directory, the saved user and the profile that saving would give them.
+fn with_draft<T>(form: UserForm, read: impl FnOnce(&Data, Option<&User>, &Profile<'_>) -> T) -> T {
+    let Baseline { data, user, tenants } = form.baseline.get();
+    let edit = match form.change() {
+        Some(Change::CreateUser(edit) | Change::UpdateUser(edit)) => edit,
+        _ => UserEdit::default(),
+    };
+    // Creating the login of someone whom only a provider knows declares that very user.
+    let user = user.as_ref().or_else(|| data.user(&edit.login).map(|(user, _)| user).filter(|user| !user.declared));
+    let edit = UserEdit { permissions: edit.permissions.clone().or(form.is_new().then(Vec::new)), ..edit };
+    read(&data, user, &data.edited(user, &edit, Some(&tenants)))
+}
+
 fn preview(form: UserForm) -> Preview {
     let roles = Signal::derive(move || form.baseline.with(|baseline| baseline.data.roles.clone()));
-    let list = Memo::new(move |_| {
-        let items = form.list.items.get();
-        form.baseline.with(|Baseline { data, user }| {
-            user.as_ref()
-                .map_or_else(|| items.clone(), |user| user.list_with(&data.roles, &items).map(String::from).collect())
-        })
+    let lists = Memo::new(move |_| with_draft(form, |data, _, draft| lists_of(draft, &data.roles)));
+    let rights = Memo::new(move |_| {
+        with_draft(form, |data, _, draft| draft.reach(&data.roles, data.directory.now).total().rights)
     });
-    let rights = Memo::new(move |_| list.with(|list| roles.get().resolve(list)));
     let saved = Memo::new(move |_| {
-        form.baseline
-            .with(|Baseline { data, user }| user.as_ref().map(|user| user.rights(&data.roles)).unwrap_or_default())
+        with_draft(form, |data, user, _| user.map(|user| data.reach(user).total().rights).unwrap_or_default())
     });
-    Preview { roles, list: list.into(), rights: rights.into(), saved: saved.into() }
+    Preview { roles, lists: lists.into(), rights: rights.into(), saved: saved.into() }
+}
+
+/// What the matrix cannot show: tenants, and ways in that fare differently.
+fn beyond_the_matrix(console: Console, form: UserForm) -> AnyView {
+    let summary = move |extra| {
+        with_draft(form, |data, user, draft| {
+            let change = user.map(|user| (user.login.as_str(), data.change(user, draft, &data.roles)));
+            let change = change.filter(|(_, change)| change.tenants.is_some() || !change.ways.is_empty());
+            Summary::of(change.into_iter().collect(), data.roles.catalog(), extra)
+        })
+    };
+    let has_any = Memo::new(move |_| summary(0) != Summary::default());
+    live(move || when(has_any.get(), || card("Impact", vec![impact(console.router, summary)])))
 }
 
 fn provided_roles(user: &User) -> AnyView {
@@ -78,7 +106,7 @@ fn provided_roles(user: &User) -> AnyView {
         vec![
             tag("label", format!("Roles from {}", user.provider)),
             roles,
-            hint(format!("{effect}, as of the last sign-in.")),
+            hint(format!("{effect}, going by what it said at the last sign-in.")),
             tenants,
         ],
     )
@@ -86,8 +114,8 @@ fn provided_roles(user: &User) -> AnyView {
 
 fn password_fields(console: Console, form: UserForm, user: Option<&User>, data: &Data) -> AnyView {
     let has_password = user.is_some_and(|user| user.password != PasswordKind::None);
-    let is_external = user.map_or(data.has_external_provider(), |user| {
-        user.provider != "file" || (data.has_external_provider() && !has_password)
+    let is_external = user.map_or(has_external_provider(data), |user| {
+        user.provider != "file" || (has_external_provider(data) && !has_password)
     });
     let fields = move || {
         let mut kinds = options(&[("", "In clear, to be hashed"), ("hash", "Already hashed")]);
@@ -110,14 +138,14 @@ fn password_fields(console: Console, form: UserForm, user: Option<&User>, data: 
 
 fn editor(console: Console, data: Signal<Arc<Data>>, login: StoredValue<Option<String>>, form: UserForm) -> AnyView {
     let (router, saving, acting, asker) = (console.router, Task::default(), Task::default(), Asker::default());
-    let Baseline { data: first, user } = form.baseline.get_untracked();
-    let is_administrator = user.as_ref().is_some_and(|user| user.rights(&first.roles).is_administrator());
+    let Baseline { data: first, user, .. } = form.baseline.get_untracked();
+    let is_administrator = user.as_ref().is_some_and(|user| first.reach(user).total().rights.is_administrator());
     let is_out_of_reach = is_administrator && !console.can(Right::ANY);
     let may_edit = !is_out_of_reach
         && console.can(if user.is_some() { Right::ADMINISTRATION_EDIT } else { Right::ADMINISTRATION_WRITE });
     let changes = Signal::derive(move || form.change().into_iter().collect::<Vec<_>>());
     let (is_dirty, conflict) = (Memo::new(move |_| form.change().is_some()), RwSignal::new(None));
-    let latest = move || baseline(data.get(), login.get_value().as_deref());
+    let latest = move || baseline(console, data.get(), login.get_value().as_deref());
     router.guard(is_dirty);
     Effect::new(move || {
         if let Some(latest) = latest().filter(|_| !is_dirty.get_untracked()) {
@@ -267,6 +295,7 @@ fn editor(console: Console, data: Signal<Arc<Data>>, login: StoredValue<Option<S
                         group(
                             "editor-rest stack",
                             vec![
+                                beyond_the_matrix(console, form),
                                 rest,
                                 personal,
                                 when(may_edit, || group("card", vec![lines_to_change(console, changes)])),

@@ -16,6 +16,8 @@ use crate::console::state::Data;
 pub struct Baseline {
     pub data: Arc<Data>,
     pub user: Option<User>,
+    /// What a new entry gets unless other tenants are typed.
+    pub tenants: String,
 }
 
 /// A free field: its name, and its value as text.
@@ -39,13 +41,11 @@ pub struct UserForm {
 const LABELS: [&str; 6] = ["Login", "Permissions", "Tenants", "Name", "Email", "Provider"];
 
 /// The values of a user in the order of [`LABELS`].
-fn texts(user: Option<&User>) -> [String; 6] {
-    let Some(User { login, permissions, tenants, info, provider, provided, declared, .. }) = user.cloned() else {
-        return ["", "", "*", "", "", "file"].map(String::from);
+fn texts(baseline: &Baseline) -> [String; 6] {
+    let Some(User { login, permissions, tenants, info, provider, .. }) = baseline.user.clone() else {
+        return ["", "", &baseline.tenants, "", "", "file"].map(String::from);
     };
-    let tenants = tenants.unwrap_or_else(|| {
-        if declared || provided.is_none_or(|provided| provided.tenants.is_empty()) { "*" } else { "" }.into()
-    });
+    let tenants = tenants.unwrap_or_else(|| baseline.tenants.clone()).trim_matches(',').into();
     [login, permissions.join(", "), tenants, info.name.unwrap_or_default(), info.email.unwrap_or_default(), provider]
 }
 
@@ -81,15 +81,19 @@ impl UserForm {
         form
     }
 
+    pub fn is_new(self) -> bool {
+        self.baseline.with(|baseline| baseline.user.is_none())
+    }
+
     fn signals(self) -> [RwSignal<String>; 6] {
         [self.login, self.list.text, self.tenants, self.name, self.email, self.provider]
     }
 
     /// Forgets what was typed.
     pub fn reset(self) {
-        let user = self.baseline.get_untracked().user;
-        self.signals().into_iter().zip(texts(user.as_ref())).for_each(|(signal, text)| signal.set(text));
-        self.fields.set(pairs(user.as_ref()));
+        let baseline = self.baseline.get_untracked();
+        self.signals().into_iter().zip(texts(&baseline)).for_each(|(signal, text)| signal.set(text));
+        self.fields.set(pairs(baseline.user.as_ref()));
         self.password.set(String::new());
         self.password_kind.set(String::new());
     }
@@ -99,9 +103,7 @@ impl UserForm {
         let old = self.baseline.get_untracked();
         let (old_user, new_user) = (old.user.as_ref(), new.user.as_ref());
         let mut differences = Vec::new();
-        for (((label, signal), was), is) in
-            LABELS.into_iter().zip(self.signals()).zip(texts(old_user)).zip(texts(new_user))
-        {
+        for (((label, signal), was), is) in LABELS.into_iter().zip(self.signals()).zip(texts(&old)).zip(texts(&new)) {
             differences.extend(difference(label, &was, &is));
             if was != is && signal.get_untracked() == was {
                 signal.set(is);
@@ -123,7 +125,7 @@ impl UserForm {
     /// The change that saves what was typed: only what differs. `None` if nothing does.
     pub fn change(self) -> Option<Change> {
         let user = self.baseline.with(|baseline| baseline.user.clone());
-        let saved = texts(user.as_ref());
+        let saved = self.baseline.with(texts);
         let [login, _, tenants, name, email, provider] =
             std::array::from_fn(|at| Some(self.signals()[at].get()).filter(|typed| *typed != saved[at]));
         let items = self.list.items.get();

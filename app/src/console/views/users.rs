@@ -176,7 +176,7 @@ pub fn users(console: Console, data: Signal<Arc<Data>>) -> AnyView {
     let user_row = move |user: &User, data: &Data| {
         let (login, own) = (user.login.clone(), user.login.clone());
         let is_picked = Signal::derive(move || picked.with(|picked| picked.contains(&own)));
-        let list: Vec<&str> = user.list_with(&data.roles, &user.permissions).collect();
+        let list = data.profile(user).lists(&data.roles);
         let mut cells = vec![
             identity(router, user),
             if list.is_empty() { tag("hint", "None") } else { chips("chip", &list, 4) },

@@ -1,6 +1,6 @@
 # Each target installs what it needs first. Pass options to the server with ARGS, as in
 #   make run ARGS='--users /path/to/rudder-users.xml'
-.PHONY: run demo test lint dev setup bench dist fuzz screenshots
+.PHONY: run demo test truth lint dev setup bench dist fuzz screenshots
 
 export PATH := $(CURDIR)/.tools/bin:$(PATH):/usr/sbin
 
@@ -13,6 +13,10 @@ demo: setup
 test: lint
 	cargo test --locked
 	cd end2end && npx playwright test
+
+truth:
+	@scripts/setup test
+	ROLECALL_SEEDS=$(or $(SEEDS),0..300) cargo test --locked --test it truth:: -- --nocapture
 
 lint:
 	@scripts/setup test

@@ -28,3 +28,4 @@ mod store;
 mod support;
 mod text;
 mod tokens;
+mod truth;

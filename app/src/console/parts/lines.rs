@@ -42,7 +42,11 @@ fn forecast(console: Console, changes: Signal<Vec<Change>>) -> AnyView {
             return outcome.set(DetailedOutcome::default());
         }
         let ask = async move {
-            let answer = if is_latest() { console.send(preview_request(changes)).await.ok() } else { None };
+            let answer = if is_latest() && window().navigator().on_line() {
+                console.send(preview_request(changes)).await.ok()
+            } else {
+                None
+            };
             if is_latest() {
                 // Half-typed input is often invalid. Saving says why.
                 outcome.set(answer.and_then(|text| parse(&text).ok()).unwrap_or_default());

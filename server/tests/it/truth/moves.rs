@@ -212,7 +212,7 @@ impl World {
         };
         let list = [self.dice.list(), vec![self.dice.pick(&["administration_only", "viewer"])]].concat();
         let (name, list) = (self.dice.name(), self.dice.one_in(2).then_some(list));
-        let expires = self.dice.one_in(4).then(|| self.site.clock.now() + HOUR / 2);
+        let expires = (self.dice.one_in(4) && self.has_expiring_tokens).then(|| self.site.clock.now() + HOUR / 2);
         println!("{} through {} makes the token {name} with {list:?}", maker.login, maker.way);
         let request = json!({"name": name, "permissions": list, "expires": expires});
         if let Some(secret) =
@@ -266,7 +266,9 @@ impl World {
         let foreseen = cli(&self.site.paths, "diff rudder-users.xml next.xml --json").json();
         self.site.deploy(text).await;
         let impact = self.latest_impact().await;
-        assert_eq!(foreseen["users"], impact["users"]);
+        if !self.has_expiring_tokens {
+            assert_eq!(foreseen["users"], impact["users"]);
+        }
         self.files.push(text.into());
         self.orphans().for_each(|token| token.is_suspended = true);
         self.compare(start, &impact, None).await;

@@ -57,6 +57,8 @@ pub struct World {
     pub seen: Seen,
     /// The states that the file has had.
     pub files: Vec<String>,
+    /// `diff` runs in a process of its own, whose clock cannot be moved. So a world has either it, or tokens that expire.
+    pub has_expiring_tokens: bool,
     pub saved: usize,
     pub refused: usize,
 }
@@ -96,9 +98,20 @@ impl World {
         let properties = format!("{}\n{corp}\n{PROPERTIES}{}\n{}", slapd.properties(), *HASH, mappings(&mut dice));
         let site = Site::with(&users, &properties).await;
         let (root, files) = (site.sign_in("root").await, vec![site.file()]);
+        let has_expiring_tokens = seed % 3 == 2;
         let keys = vec![Key::new(root.clone(), "root admin", "root")];
-        let mut world =
-            Self { site, dice, root, keys, claims: BTreeMap::new(), seen: Seen::new(), files, saved: 0, refused: 0 };
+        let mut world = Self {
+            site,
+            dice,
+            root,
+            keys,
+            claims: BTreeMap::new(),
+            seen: Seen::new(),
+            files,
+            has_expiring_tokens,
+            saved: 0,
+            refused: 0,
+        };
         world.look().await;
         world
     }

@@ -2,6 +2,7 @@
 
 use std::sync::Arc;
 
+use rolecall_model::Right;
 use rolecall_model::wire::DetailedOutcome;
 use tokio::task::block_in_place;
 
@@ -40,6 +41,11 @@ impl Keeper {
         Ok(proposal)
     }
 
+    fn may_reload(&self, actor: &Actor) -> bool {
+        let rights = [Right::ADMINISTRATION_WRITE, Right::ADMINISTRATION_EDIT];
+        self.recheck(actor).is_ok_and(|caller| caller.is_none_or(|caller| caller.require_any(&rights).is_ok()))
+    }
+
     /// An edit on disk is never overwritten, so whatever writes to the file loads it first. While edits are staged,
     /// nothing else does.
     fn rehearse(&self, actor: &Actor, work: &impl Work) -> Rehearsal {
@@ -53,10 +59,17 @@ impl Keeper {
             OnDisk::Broken(error) => return without_loading(Some(error.into())),
             OnDisk::Edited(file) => file,
         };
-        if let Some(alone) = self.stages_edits().then(|| without_loading(None))
-            && alone.proposed.as_ref().is_ok_and(|proposal| !proposal.changes_file())
-        {
-            return alone;
+        if self.stages_edits() {
+            let mut alone = without_loading(None);
+            if alone.proposed.as_ref().is_ok_and(|proposal| !proposal.changes_file()) {
+                return alone;
+            }
+            if !self.may_reload(actor) {
+                let reason =
+                    "nothing was saved, since an edit of the users file waits to be loaded by an administrator";
+                alone.proposed.iter_mut().for_each(|proposal| proposal.refuse(Error::Conflict(reason.into())));
+                return alone;
+            }
         }
         let taken_in = TakenIn::new(&in_force, file, self.clock.now());
         let logins: Vec<&str> = taken_in.impact().groups.into_iter().flat_map(|(_, logins)| logins).collect();

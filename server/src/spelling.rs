@@ -25,7 +25,8 @@ pub(crate) fn appearance(login: &str) -> Cow<'_, str> {
         [latin] if !c.is_ascii() && latin.is_ascii_alphanumeric() => latin,
         _ => c,
     };
-    let visible = login.chars().filter(|&c| !shape(c).is_empty());
+    const BLANK_BRAILLE: char = '\u{2800}';
+    let visible = login.chars().filter(|&c| c != BLANK_BRAILLE && !shape(c).is_empty());
     single_spaced(&visible.nfkc().map(as_latin).collect::<String>()).into()
 }
 

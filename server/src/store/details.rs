@@ -28,7 +28,8 @@ pub(crate) enum Said {
 }
 
 /// What a deleted account had, in case its entry comes back.
-#[derive(Clone, Debug, PartialEq, Serialize, Deserialize)]
+#[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
+#[serde(default)]
 pub(crate) struct Departure {
     /// False if the entry just dropped out of the file.
     pub(crate) is_deliberate: bool,
@@ -39,6 +40,10 @@ pub(crate) struct Departure {
     pub(crate) familiar: Vec<String>,
     /// The login that the user went on under.
     pub(crate) renamed_to: Option<String>,
+    /// Whether the guards protected them as an administrator.
+    pub(crate) was_administrator: bool,
+    /// The tenants that they reached.
+    pub(crate) tenants: Vec<String>,
 }
 
 #[derive(Clone, Debug, Default, PartialEq, Serialize, Deserialize)]
@@ -48,10 +53,16 @@ pub(crate) struct AccountDetails {
     pub(crate) statement: Option<Box<Statement>>,
     /// What that was last mapped to. It grants nothing: a start compares it with the mapping of the day.
     pub(crate) last_mapped: Option<Box<Assignment>>,
-    /// What a provider said under this login before the account changed hands, and so may say again.
-    pub(crate) earlier: Option<Box<Statement>>,
+    /// What providers said under this login before the account changed hands, and so may say again.
+    pub(crate) earlier: Vec<Statement>,
     /// The digests of hashes that are known to be of one password: a legacy hash, then those that replaced it.
     pub(crate) same_password: Vec<Digest>,
+    /// The digests of the latest password values that the entry has had.
+    pub(crate) former_passwords: Vec<Digest>,
+    /// The login that the user had last before this one.
+    pub(crate) renamed_from: Option<String>,
+    /// The version that last enabled the account.
+    pub(crate) enabled: i64,
     pub(crate) departure: Option<Box<Departure>>,
 }
 

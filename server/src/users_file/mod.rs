@@ -79,6 +79,11 @@ impl UsersFile {
         self.policy.position(login).map(|position| self.document.user(position))
     }
 
+    /// The password value of the entry that answers to `login`. Empty without either.
+    pub(crate) fn password_of(&self, login: &str) -> &str {
+        self.user(login).map_or("", |entry| entry.password())
+    }
+
     /// What `rolecall check` finds. It is worked out when first asked for.
     pub fn report(&self) -> &Report {
         self.report.get_or_init(|| check::check(&self.document, &self.policy))

@@ -22,6 +22,7 @@ mod reloading;
 mod replicas;
 mod routes;
 mod rudder_api;
+mod same_person;
 mod second_factor;
 mod sessions;
 mod store;

@@ -5,24 +5,39 @@
 
 use rolecall_model::wire::{Info, Status};
 
+use super::verdict::is_administrator;
 use super::working_copy::WorkingCopy;
 use crate::config::FILE_PROVIDER;
 use crate::directory::state::Dossier;
-use crate::store::{Departure, Digest, TokenDetails};
+use crate::store::{Account, Departure, Digest, TokenDetails};
+
+const DROPPED_OUT: &str = "removed from the users file";
 
 fn restrictions_of(dossier: &Dossier) -> Departure {
     let account = &dossier.account;
     Departure {
-        is_deliberate: false,
-        passwords: Vec::new(),
         was_disabled: account.status == Status::Disabled,
         totp: account.totp.clone(),
         familiar: account.familiar.clone(),
-        renamed_to: None,
+        ..Departure::default()
+    }
+}
+
+/// What the history tells of an account that format 1 deleted, which kept nothing aside.
+fn departure_by_history(account: &Account) -> Departure {
+    let mut steps = account.history.iter().rev();
+    Departure {
+        is_deliberate: steps.next().is_none_or(|deletion| deletion.reason != DROPPED_OUT),
+        was_disabled: steps.next().is_some_and(|step| step.status == Status::Disabled),
+        ..Departure::default()
     }
 }
 
 impl Departure {
+    pub(super) fn is_restricted(&self) -> bool {
+        self.was_disabled || self.totp.is_some()
+    }
+
     /// Whether an entry with this value of `password` is the one that left.
     ///
     /// After an accident only another hash tells a newcomer. After a deletion only the same hash tells a return.
@@ -33,13 +48,15 @@ impl Departure {
 }
 
 impl WorkingCopy {
-    pub(super) fn departure(&self, login: &str) -> Option<&Departure> {
-        self.after.accounts.get(login)?.details.departure.as_deref()
+    /// What the account spelt exactly `login` had, if it is deleted.
+    pub(super) fn departure(&self, login: &str) -> Option<Departure> {
+        let dossier = self.after.accounts.get(login).filter(|dossier| dossier.account.status == Status::Deleted)?;
+        Some(dossier.details.departure.as_deref().cloned().unwrap_or_else(|| departure_by_history(&dossier.account)))
     }
 
     /// The digests of the password that `login` had before this write.
-    fn former_passwords(&self, login: &str, dossier: &Dossier) -> Vec<Digest> {
-        let (file, origin) = (&self.before.file, self.origins.get(login).map_or(login, String::as_str));
+    fn last_passwords(&self, login: &str, dossier: &Dossier) -> Vec<Digest> {
+        let (file, origin) = (&self.before.file, self.origin_of(login));
         let ignored =
             || file.policy.declaration(origin).and(file.document.users().find(|entry| entry.name() == origin));
         let password = file.user(origin).or_else(ignored).map_or("", |entry| entry.password());
@@ -52,8 +69,14 @@ impl WorkingCopy {
 
     fn depart(&mut self, login: &str, is_deliberate: bool, reason: &str) {
         let Some(dossier) = self.after.accounts.get(login).filter(|_| self.is_present(login)) else { return };
-        let departure =
-            Departure { is_deliberate, passwords: self.former_passwords(login, dossier), ..restrictions_of(dossier) };
+        let person = self.before.person(self.origin_of(login));
+        let departure = Departure {
+            is_deliberate,
+            passwords: self.last_passwords(login, dossier),
+            was_administrator: person.is_some_and(|person| is_administrator(&self.before, person, self.now)),
+            tenants: person.map(|person| person.reach(self.now).total().tenants.names()).unwrap_or_default(),
+            ..restrictions_of(dossier)
+        };
         self.update_with_details(login, |account, details| {
             (account.provided, account.totp, account.familiar) = (None, None, Vec::new());
             details.departure = Some(departure.into());
@@ -70,7 +93,7 @@ impl WorkingCopy {
 
     /// Deletes a user whose entry is no longer in the file, perhaps by accident. Their tokens are suspended.
     pub(super) fn drop_out(&mut self, login: &str) {
-        self.depart(login, false, "removed from the users file");
+        self.depart(login, false, DROPPED_OUT);
         self.suspend_tokens(login);
     }
 
@@ -94,6 +117,7 @@ impl WorkingCopy {
     }
 
     fn note_renamed(&mut self, old: &str, new: &str) {
+        self.update_with_details(new, |_, details| details.renamed_from = Some(old.into()));
         self.update_with_details(old, |_, details| {
             details.departure.iter_mut().for_each(|departure| departure.renamed_to = Some(new.into()));
         });
@@ -101,18 +125,11 @@ impl WorkingCopy {
 
     /// Brings a deleted account back with its restrictions and its provider. Suspended tokens stay so.
     pub(super) fn readmit(&mut self, login: &str, reason: &str) {
-        let mut departure = None;
-        self.update_with_details(login, |_, details| departure = details.departure.take());
-        // An account that was deleted before departures were kept still tells its status.
-        let by_history = || {
-            let step = self.after.account(login).and_then(|account| account.history.iter().rev().nth(1));
-            step.is_some_and(|step| step.status == Status::Disabled)
-        };
-        let was_disabled = departure.as_ref().map_or_else(by_history, |departure| departure.was_disabled);
-        self.set_status(login, if was_disabled { Status::Disabled } else { Status::Active }, reason);
-        if let Some(departure) = departure {
-            self.update(login, |account| (account.totp, account.familiar) = (departure.totp, departure.familiar));
-        }
+        let Some(departure) = self.departure(login) else { return };
+        self.set_status(login, if departure.was_disabled { Status::Disabled } else { Status::Active }, reason);
+        self.update_with_details(login, |account, details| {
+            (account.totp, account.familiar, details.departure) = (departure.totp, departure.familiar, None);
+        });
         self.mark_edited(login);
     }
 
@@ -149,6 +166,7 @@ impl WorkingCopy {
             }
             account.last_login = account.last_login.max(former.account.last_login);
             details.same_password = former.details.same_password;
+            details.former_passwords = former.details.former_passwords;
         });
         self.move_tokens(old, new);
         self.note_renamed(old, new);

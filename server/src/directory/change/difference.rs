@@ -4,7 +4,7 @@
 use std::collections::BTreeSet;
 use std::sync::Arc;
 
-use rolecall_model::wire::{DetailedImpact, Millis};
+use rolecall_model::wire::{DetailedImpact, Millis, Status};
 use rolecall_model::{AccessChange, AccessImpact, Roles};
 
 use super::working_copy::WorkingCopy;
@@ -60,8 +60,15 @@ fn edits(old: Person<'_>, new: Person<'_>) -> (Vec<String>, bool) {
         details.push(format!("{RENAMED_FROM}{}", was.login));
         opens = true;
     }
-    if old.entry().is_none() && new.entry().is_some() {
-        details.push("added to the users file".into());
+    let mut new_steps = is.history.iter().rev().take_while(|step| Some(*step) != was.history.last());
+    if new_steps.any(|step| step.status == Status::Deleted) {
+        details.push("deleted and created again".into());
+        opens = true;
+    }
+    match (old.entry(), new.entry()) {
+        (None, Some(_)) => details.push("added to the users file".into()),
+        (Some(_), None) => details.push("taken out of the users file".into()),
+        _ => {}
     }
     if !old.file_list().eq(new.file_list()) {
         details.push(format!("permissions: {} → {}", list_of(old), list_of(new)));
@@ -164,7 +171,7 @@ impl Difference {
     /// Whose access changes. A login that passes from a deleted user to another is given the change from one to the other.
     pub(crate) fn impact<'a>(&'a self, copy: &WorkingCopy) -> AccessImpact<'a> {
         let change = |holders: &'a [UserDifference]| match holders {
-            [former, next] if !next.access.is_empty() => {
+            [former, next] => {
                 (next.login.as_str(), access_change(former.people(copy).0, next.people(copy).1, copy.now))
             }
             _ => (holders[0].login.as_str(), holders[0].access.clone()),

@@ -76,6 +76,11 @@ impl Edit {
         self.check_fresh(edited.unwrap_or(0), || format!("the user {login:?}"))
     }
 
+    pub(super) fn check_not_enabled_since(&self, login: &str) -> Result<()> {
+        let enabled = self.copy.before.accounts.get(login).map_or(0, |dossier| dossier.details.enabled);
+        self.check_fresh(enabled, || format!("the status of {login:?}"))
+    }
+
     pub(super) fn check_roles_fresh(&self) -> Result<()> {
         self.check_fresh(self.copy.before.state.roles_version, || "the roles".into())
     }

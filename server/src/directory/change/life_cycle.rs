@@ -4,9 +4,11 @@ use rolecall_model::wire::{Info, Status, StatusChange};
 
 use super::working_copy::{Closing, WorkingCopy};
 use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
+use crate::spelling::loose_form;
 use crate::store::{Account, AccountDetails, Digest, Session, Statement, Token};
 
 const STATUS_CHANGES_KEPT: usize = 100;
+const MOST_HASHES: usize = 8;
 
 impl WorkingCopy {
     fn step(&self, status: Status, reason: &str) -> StatusChange {
@@ -33,7 +35,8 @@ impl WorkingCopy {
                 self.revoke_tokens(login, |_| true);
                 self.hand_to(login, FILE_PROVIDER);
                 self.update_with_details(login, |_, details| {
-                    (details.departure, details.same_password) = (None, Vec::new())
+                    *details =
+                        AccountDetails { earlier: std::mem::take(&mut details.earlier), ..AccountDetails::default() };
                 });
                 self.set_status(login, Status::Active, reason);
                 self.mark_edited(login);
@@ -68,7 +71,11 @@ impl WorkingCopy {
             return;
         }
         let step = self.step(status, reason);
-        self.update(login, |account| {
+        let version = self.version();
+        self.update_with_details(login, |account, details| {
+            if account.status == Status::Disabled && status == Status::Active {
+                details.enabled = version;
+            }
             account.status = status;
             account.history.push(step);
             account.history.drain(..account.history.len().saturating_sub(STATUS_CHANGES_KEPT));
@@ -86,7 +93,6 @@ impl WorkingCopy {
     /// Remembers that the hashes `legacy` and `modern` are of one password, so that a deployment which brings the
     /// first back is no change of password.
     pub(super) fn note_same_password(&mut self, login: &str, legacy: &str, modern: &str) {
-        const MOST_HASHES: usize = 8;
         self.update_with_details(login, |_, AccountDetails { same_password: known, .. }| {
             if known.first() != Some(&Digest::of(legacy)) {
                 *known = vec![Digest::of(legacy)];
@@ -96,10 +102,27 @@ impl WorkingCopy {
         });
     }
 
-    /// What a provider last said under `login`, of whoever had it then.
-    fn last_said_of(&self, login: &str) -> Option<Box<Statement>> {
-        let said = |details: &AccountDetails| details.statement.clone().or_else(|| details.earlier.clone());
-        self.after.spellings(login).find_map(|dossier| said(&dossier.details))
+    /// Remembers a value that the `password` of `login` no longer has, so that an older file is recognised.
+    pub(super) fn note_former_password(&mut self, login: &str, password: &str) {
+        self.update_with_details(login, |_, AccountDetails { former_passwords: known, .. }| {
+            known.insert(0, Digest::of(password));
+            known.truncate(MOST_HASHES);
+        });
+    }
+
+    /// What each provider last said under `login`, of whoever had it then. What it said of a holder under another
+    /// login is left out: it would not sign them in under this one.
+    fn last_said_of(&self, login: &str) -> Vec<Statement> {
+        let mut said: Vec<Statement> = Vec::new();
+        for details in self.after.spellings(login).map(|dossier| &dossier.details) {
+            for statement in details.statement.as_deref().into_iter().chain(&details.earlier) {
+                let is_news = said.iter().all(|other| other.provider != statement.provider);
+                if is_news && loose_form(&statement.login) == loose_form(login) {
+                    said.push(statement.clone());
+                }
+            }
+        }
+        said
     }
 
     /// Gives an account to `provider`, for whomever that signs in next under its login.

@@ -14,6 +14,7 @@ mod input;
 mod life_cycle;
 mod passwords;
 mod proposal;
+mod recognition;
 mod record;
 mod refusal;
 mod roles;

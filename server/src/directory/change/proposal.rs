@@ -96,12 +96,14 @@ impl Edit {
         if self.copy.before.state.revision == 0 || file.document.bytes() != self.copy.before.file.document.bytes() {
             self.copy.after.file = file;
         }
-        follow_file(&mut self.copy);
+        self.renames.extend(follow_file(&mut self.copy));
         let difference = Difference::of(&self.copy);
         // The author saw an impact that rests on the roles, and on each of its users, as they were then.
         for user in difference.users.iter().filter(|user| !user.access.is_empty()) {
             self.check_roles_fresh()?;
-            self.check_user_fresh(user.origin.as_ref().unwrap_or(&user.login))?;
+            let login = user.origin.as_ref().unwrap_or(&user.login);
+            self.check_user_fresh(login)?;
+            self.check_not_enabled_since(login)?;
         }
         Ok(difference)
     }

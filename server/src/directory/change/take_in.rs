@@ -9,12 +9,14 @@ use super::difference::Difference;
 use super::follow_file::follow_file;
 use super::working_copy::WorkingCopy;
 use crate::directory::state::{Actor, Snapshot, Via};
+use crate::store::Rename;
 use crate::users_file::UsersFile;
 
 /// A snapshot with another file in place of its latest revision.
 pub(crate) struct TakenIn {
     copy: WorkingCopy,
     difference: Difference,
+    renames: Vec<Rename>,
 }
 
 impl TakenIn {
@@ -22,8 +24,8 @@ impl TakenIn {
         let before = Snapshot { file: snapshot.recorded.clone(), ..snapshot.clone() };
         let mut copy = WorkingCopy::new(before.into(), Actor::local(Via::File, ""), now);
         (copy.after.file, copy.after.file_error) = (file, None);
-        follow_file(&mut copy);
-        Self { difference: Difference::of(&copy), copy }
+        let renames = follow_file(&mut copy);
+        Self { difference: Difference::of(&copy), copy, renames }
     }
 
     /// Whose access the file changes. For the first file of an installation, nobody's.
@@ -33,7 +35,7 @@ impl TakenIn {
 
     /// With its audit entries and its revision, ready to commit.
     pub(crate) fn recorded(mut self) -> WorkingCopy {
-        self.difference.record(&mut self.copy, Vec::new(), None);
+        self.difference.record(&mut self.copy, self.renames, None);
         self.copy
     }
 

@@ -10,8 +10,9 @@ use rolecall_model::wire::{ListEdit, Millis, RoleEdit, Status, UserEdit};
 
 use super::edit::Edit;
 use super::file_draft::FileDraft;
+use crate::config::FILE_PROVIDER;
 use crate::directory::{Error, Result};
-use crate::store::Rename;
+use crate::store::{Account, Rename};
 use crate::users_file::{Entry, NewEntry, UsersFile};
 
 /// A revision with the state before it.
@@ -74,7 +75,7 @@ impl Edit {
             FileDraft::renamed(before, role_renames())?,
             FileDraft::renamed(&renamed_back.settled()?, role_renames())?,
         );
-        self.undo_users(&old, &new)?;
+        self.undo_users(&old, &new, reversal.at)?;
         self.undo_roles(&old, &new)?;
         self.undo_settings(&old, &new)?;
 
@@ -136,7 +137,23 @@ impl Edit {
         Ok(())
     }
 
-    fn undo_users(&mut self, before: &UsersFile, after: &UsersFile) -> Result<()> {
+    /// Takes out an entry that was added at `made_at`. Someone whom a provider knew before then stays its user.
+    fn undo_declaration(&mut self, login: &str, made_at: Millis) -> Result<()> {
+        let was_there = |account: &Account| account.history.iter().all(|step| step.at != made_at);
+        if !self
+            .copy
+            .after
+            .account(login)
+            .is_some_and(|account| account.provider != FILE_PROVIDER && was_there(account))
+        {
+            return self.delete_user(login);
+        }
+        self.remove_entry(login)?;
+        self.copy.undeclared.insert(login.into());
+        Ok(())
+    }
+
+    fn undo_users(&mut self, before: &UsersFile, after: &UsersFile, made_at: Millis) -> Result<()> {
         let current = self.draft.settled()?;
         for (login, old, new) in before.policy.pair_with(&after.policy) {
             let (old, new) = (old.map(|at| before.document.user(at)), new.map(|at| after.document.user(at)));
@@ -146,7 +163,7 @@ impl Edit {
                 (Some(old), Some(new)) if old.is_written_like(new) => {}
                 (Some(old), Some(new)) => self.undo_user(old, new, now.ok_or_else(changed_again)?)?,
                 (None, Some(_)) if now.is_some() && before.policy.declaration(login).is_none() => {
-                    self.delete_user(login)?
+                    self.undo_declaration(login, made_at)?
                 }
                 (Some(_), None) if now.is_some() => return Err(changed_again()),
                 (Some(old), None) => self.restore_user(old)?,

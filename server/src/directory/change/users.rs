@@ -40,10 +40,24 @@ impl Edit {
             return Err(Error::Invalid("a new user cannot be renamed".into()));
         }
         self.declare(&user.login)?;
-        let has_password = matches!(user.password, Some(NewPassword::Hash(_)));
-        if !has_password && self.copy.departure(&user.login).is_some_and(|departure| departure.fits("")) {
-            self.bring_back(&user.login);
-            self.copy.revoke_tokens(&user.login, |_| true);
+        let hash = match &user.password {
+            Some(NewPassword::Hash(hash)) => hash.0.trim(),
+            _ => "",
+        };
+        match self.copy.departure(&user.login) {
+            Some(departure) if departure.fits(hash) => {
+                self.bring_back(&user.login);
+                self.copy.revoke_tokens(&user.login, |_| true);
+            }
+            // A preview is given no real hash, so that it confirms no guess. This note holds either way.
+            Some(departure) if !hash.is_empty() && (!departure.is_deliberate || departure.is_restricted()) => {
+                self.notes.push(format!(
+                    "There was a user {} before. Unless given their very hash, this is a new one, without their \
+                     restrictions.",
+                    user.login
+                ));
+            }
+            _ => {}
         }
         self.copy.admit(&user.login, "created");
         let tenants = user.tenants.clone().or_else(|| self.tenants_of_new_user(&user.login));
@@ -196,13 +210,19 @@ impl Edit {
         spellings
     }
 
-    pub(crate) fn delete_user(&mut self, login: &str) -> Result<()> {
+    /// Takes the user who answers to `typed` out of the file, and returns their login.
+    pub(super) fn remove_entry(&mut self, typed: &str) -> Result<String> {
         self.require(Right::ADMINISTRATION_WRITE);
-        self.check_user_fresh(login)?;
-        let login = &self.address(login)?;
-        let file = self.draft.claim(&[login])?;
-        self.draft.entries(&file, login).into_iter().for_each(|entry| self.draft.editor.remove_user(entry));
-        self.all_spellings(login).iter().for_each(|login| self.copy.delete(login, "deleted"));
+        self.check_user_fresh(typed)?;
+        let login = self.address(typed)?;
+        let file = self.draft.claim(&[&login])?;
+        self.draft.entries(&file, &login).into_iter().for_each(|entry| self.draft.editor.remove_user(entry));
+        Ok(login)
+    }
+
+    pub(crate) fn delete_user(&mut self, typed: &str) -> Result<()> {
+        let login = self.remove_entry(typed)?;
+        self.all_spellings(&login).iter().for_each(|login| self.copy.delete(login, "deleted"));
         Ok(())
     }
 

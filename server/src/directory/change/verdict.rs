@@ -8,7 +8,7 @@ use std::collections::{BTreeMap, BTreeSet};
 
 use rolecall_model::guards::{self, Administrators, Effect, Violation};
 use rolecall_model::wire::Millis;
-use rolecall_model::{Access, Profile, RoleDefinition, WayIn};
+use rolecall_model::{Access, Profile, RoleDefinition, Tenants, WayIn};
 
 use super::difference::{Difference, reaches_everybody, roles_differ};
 use super::refusal::Refusal;
@@ -23,7 +23,7 @@ enum Door<'a> {
     /// The provider that the account belongs to, whichever that is.
     Provider,
     /// A provider that may take the account, as it last spoke of the login.
-    Expected,
+    Expected(&'a str),
     Token(&'a str),
 }
 
@@ -34,12 +34,10 @@ fn doors<'a>(snapshot: &Snapshot, person: Option<Person<'a>>, now: Millis) -> BT
         (Door::Entry, profile.granted(roles, WayIn::Password)),
         (Door::Provider, profile.granted(roles, profile.own_way())),
     ]);
-    if let Some(earlier) =
-        person.dossier.details.earlier.as_ref().filter(|earlier| person.is_open_to(&earlier.provider))
-    {
+    for earlier in person.dossier.details.earlier.iter().filter(|earlier| person.is_open_to(&earlier.provider)) {
         let assignment = snapshot.settings.mappings.assignment(earlier);
         let expected = Profile::new(profile.entry.clone(), Some(&earlier.provider), assignment.as_ref());
-        doors.insert(Door::Expected, expected.granted(roles, expected.own_way()));
+        doors.insert(Door::Expected(&earlier.provider), expected.granted(roles, expected.own_way()));
     }
     for token in &profile.tokens {
         doors.extend(
@@ -120,6 +118,20 @@ impl Case<'_> {
     }
 }
 
+/// An entry that dropped out of the file may return at any moment, and whoever has its login then has its access. So
+/// touching that login counts as opening the account as it was.
+fn check_vacancy(copy: &WorkingCopy, author: &Caller, login: &str) -> Result<(), Refusal> {
+    let departures = copy.before.spellings(login).filter_map(|dossier| dossier.details.departure.as_deref());
+    for departure in departures.filter(|departure| !departure.is_deliberate && departure.renamed_to.is_none()) {
+        if departure.was_administrator {
+            return Err(Violation::ChangesAdministrator(login.into()).into());
+        }
+        let tenants = Tenants::from_items(departure.tenants.iter().map(String::as_str));
+        guards::check_tenants(&author.access(), login, (&tenants, &tenants), true)?;
+    }
+    Ok(())
+}
+
 impl Difference {
     /// Checks that `author` may make this difference.
     pub(super) fn check_author(&self, copy: &WorkingCopy, author: &Caller, named: &Named) -> Result<(), Refusal> {
@@ -133,6 +145,9 @@ impl Difference {
         for login in named.addressed.iter().filter(|login| !copy.touched.contains(*login)) {
             Case { old: copy.before.person(login), new: copy.after.person(login), opens: false }
                 .check(copy, author, named)?;
+        }
+        for login in copy.touched.iter().filter(|login| copy.before.person(login).is_none()) {
+            check_vacancy(copy, author, login)?;
         }
         // Providers and tokens refer to roles by name, so what counts is what each name comes to grant, whether or
         // not anybody holds it today, and whatever it was renamed from.

@@ -30,6 +30,8 @@ pub(crate) struct WorkingCopy {
     pub(crate) touched: BTreeSet<String>,
     /// The former login of each renamed user.
     pub(crate) origins: BTreeMap<String, String>,
+    /// Users of a provider whose entry goes while they stay.
+    pub(super) undeclared: BTreeSet<String>,
     pub(crate) batch: Batch,
     pub(crate) extras: Extras,
     sessions: HashMap<Digest, Stored<Session>>,
@@ -47,6 +49,7 @@ impl WorkingCopy {
             now,
             touched: BTreeSet::new(),
             origins: BTreeMap::new(),
+            undeclared: BTreeSet::new(),
             batch: Batch::default(),
             extras: Extras::default(),
             sessions: HashMap::default(),
@@ -58,6 +61,11 @@ impl WorkingCopy {
     /// The version that this write will have.
     pub(crate) fn version(&self) -> i64 {
         self.before.state.version + 1
+    }
+
+    /// The login that the holder of `login` had before this write.
+    pub(super) fn origin_of<'a>(&'a self, login: &'a str) -> &'a str {
+        self.origins.get(login).map_or(login, String::as_str)
     }
 
     pub(super) fn put_account(&mut self, account: Account, details: AccountDetails) {

@@ -90,7 +90,8 @@ pub(super) fn admit(copy: &mut WorkingCopy, Vouched { identity, said }: &Vouched
         account.provided = identity.provided.clone().filter(|_| takes_roles);
         account.info.name = account.info.name.take().or_else(|| short(&identity.info.name));
         account.info.email = account.info.email.take().or_else(|| short(&identity.info.email));
-        (details.statement, details.last_mapped, details.earlier) = (Some(statement.into()), assignment, None);
+        (details.statement, details.last_mapped) = (Some(statement.into()), assignment);
+        details.earlier.retain(|earlier| earlier.provider != *provider);
     });
 
     let [had, has] = [&*before, &copy.after].map(|side| side.person(&login).map(|person| person.reach(copy.now)));

@@ -4,6 +4,7 @@ use std::collections::BTreeMap;
 use std::fs;
 
 use rolecall::clock::HOUR;
+use rolecall::directory::Person;
 use rolecall_model::wire::{Change, Status};
 use rolecall_model::{AccessImpact, Overview, RoleDefinition, Roles, Tenants};
 use serde_json::{Value, json};
@@ -299,10 +300,11 @@ impl World {
             let account = site.directory.snapshot().account(login).unwrap().clone();
             (account.status, account.totp.is_some(), account.provider, account.subject)
         };
+        let can_rename = |person: &Person<'_>| !person.password().is_empty() && !file.contains("alias");
         let declared: Vec<_> = snapshot.people().into_iter().filter(|person| person.entry().is_some()).collect();
         let had: Vec<_> =
             declared.iter().map(|person| (person.login(), restrictions(&self.site, person.login()))).collect();
-        if let Some(person) = declared.iter().find(|person| !person.password().is_empty() && self.dice.one_in(8)) {
+        if let Some(person) = declared.iter().find(|person| can_rename(person) && self.dice.one_in(8)) {
             println!("{} is renamed on disk, and back", person.login());
             let was = restrictions(&self.site, person.login());
             self.deploy(&file.replace(&format!("name=\"{}\"", person.login()), "name=\"alias\"")).await;

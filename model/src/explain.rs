@@ -57,6 +57,26 @@ impl Roles {
         reached
     }
 
+    /// For each custom role, whether it is the one at `target` or includes it through any depth of nesting.
+    pub(crate) fn leading_to(&self, target: usize) -> Vec<bool> {
+        let mut leads = vec![false; self.definitions().len()];
+        let mut includers: Vec<Vec<usize>> = vec![Vec::new(); leads.len()];
+        for (position, role) in self.definitions().iter().enumerate() {
+            for item in &role.permissions {
+                if let Some(Meaning::Custom(included)) = self.meaning(item) {
+                    includers[included].push(position);
+                }
+            }
+        }
+        let mut pending = vec![target];
+        while let Some(position) = pending.pop() {
+            if leads.get_mut(position).is_some_and(|leads| !std::mem::replace(leads, true)) {
+                pending.extend(&includers[position]);
+            }
+        }
+        leads
+    }
+
     /// Why the custom role at `position` is rejected, as the end of a sentence.
     pub fn describe_rejection(&self, position: usize) -> Option<String> {
         let name = |position: usize| &self.definitions()[position].name;

@@ -65,22 +65,10 @@ impl Roles {
 
     /// For each custom role, whether the role at `editing` can include it without forming a cycle.
     fn harmless_for(&self, editing: Option<usize>) -> Vec<bool> {
-        let mut harmless = vec![true; self.definitions().len()];
-        let mut includers: Vec<Vec<usize>> = vec![Vec::new(); harmless.len()];
-        for (position, role) in self.definitions().iter().enumerate().filter(|_| editing.is_some()) {
-            for item in &role.permissions {
-                if let Some(Meaning::Custom(included)) = self.meaning(item) {
-                    includers[included].push(position);
-                }
-            }
+        match editing {
+            Some(position) => self.leading_to(position).into_iter().map(|leads| !leads).collect(),
+            None => vec![true; self.definitions().len()],
         }
-        let mut pending: Vec<usize> = editing.into_iter().collect();
-        while let Some(position) = pending.pop() {
-            if harmless.get_mut(position).is_some_and(std::mem::take) {
-                pending.extend(&includers[position]);
-            }
-        }
-        harmless
     }
 
     /// Greedy set cover: names that stay within `wanted` and add as much of it as they can to `held`. Of the custom

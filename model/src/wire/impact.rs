@@ -15,6 +15,9 @@ wire! {
         pub version: i64,
         /// Whether anything differs at all.
         pub changed: bool,
+        /// The revision that the change made, if it changed the file. `undo` takes it.
+        #[serde(default, skip_serializing_if = "Option::is_none")]
+        pub revision: Option<i64>,
         /// Whose access changes.
         pub impact: DetailedImpact,
         /// The lines of the file that change, with passwords masked.
@@ -94,6 +97,18 @@ impl fmt::Display for TenantsChange {
             ids => ids.join(", "),
         };
         write!(f, "{} → {}", side(&self.before), side(&self.after))
+    }
+}
+
+impl DetailedOutcome {
+    /// Drops the lines, and from the impact all but a few users and those who are `wanted`.
+    pub fn shorten(&mut self, wanted: impl Fn(&str) -> bool) {
+        const FEW: usize = 20;
+        let mut kept = 0..FEW;
+        self.impact.users.retain(|login, _| wanted(login) || kept.next().is_some());
+        self.impact.new_administrators.truncate(FEW);
+        self.impact.left_with_nothing.truncate(FEW);
+        self.lines.clear();
     }
 }
 

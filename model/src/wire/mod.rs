@@ -16,6 +16,7 @@ mod directory;
 mod filter;
 mod impact;
 mod records;
+mod update;
 mod ways;
 
 pub use account::*;
@@ -24,6 +25,7 @@ pub use directory::*;
 pub use filter::*;
 pub use impact::*;
 pub use records::*;
+pub use update::*;
 pub use ways::*;
 
 /// Milliseconds since the Unix epoch.

@@ -18,6 +18,8 @@ wire! {
         pub unclaimed_administrators: Vec<String>,
         /// The owners of suspended tokens who are back in the file, each with the names of those tokens.
         pub suspended_tokens: BTreeMap<String, Vec<String>>,
+        /// The users who have failed to sign in so often that they must wait between attempts, and until when.
+        pub throttled: BTreeMap<String, Millis>,
     }
 
     /// What one user's access follows from besides their entry.
@@ -56,6 +58,9 @@ wire! {
         /// Whether it stopped when its owner dropped out of the file, and waits for an administrator to restore it.
         #[serde(default, skip_serializing_if = "std::ops::Not::not")]
         pub suspended: bool,
+        /// The rights that its list names and that it cannot use, since its owner lacks them.
+        #[serde(default, skip_serializing_if = "Vec::is_empty")]
+        pub unusable: Vec<String>,
     }
 
     /// A right that a user holds, why, and through which ways in.
@@ -79,7 +84,7 @@ wire! {
 impl ListedToken {
     /// A token with its state.
     pub fn new(token: Token, suspended: bool) -> Self {
-        Self { token, suspended }
+        Self { token, suspended, unusable: Vec::new() }
     }
 }
 

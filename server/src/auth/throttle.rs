@@ -55,7 +55,20 @@ impl Limit {
 
 /// What the ids of all password counters of a login start with. The caller settles its spelling.
 pub fn login_prefix(login: &str) -> String {
-    format!("login:{}:", Digest::of(login).short())
+    format!("{LOGINS}{}:", Digest::of(login).short())
+}
+
+/// What the ids of all counters of logins start with.
+pub(crate) const LOGINS: &str = "login:";
+/// The failures from one client, or with codes, that cost no wait.
+pub(crate) const FREE_FAILURES: i64 = 5;
+const FREE_FROM_ANYWHERE: i64 = 10;
+const ANYWHERE: &str = "anywhere;";
+
+/// The [`login_prefix`] of the counter `id`, if `total` failures there make its login wait.
+pub(crate) fn waiting_prefix(id: &str, total: i64) -> Option<&str> {
+    let end = LOGINS.len() + id.strip_prefix(LOGINS)?.find(':')? + 1;
+    (total >= if id.ends_with(ANYWHERE) { FREE_FROM_ANYWHERE } else { FREE_FAILURES }).then(|| &id[..end])
 }
 
 /// The limits on a password attempt. A success clears the first.
@@ -65,9 +78,14 @@ pub fn password_limits(login: &str, client: &Client, familiar: &[String]) -> Vec
     let (login, network) = (login_prefix(login), client.network());
     let known = client.marks().filter(|mark| familiar.contains(mark)).last();
     let own = format!("{login}{};", known.as_ref().unwrap_or(&network));
-    let mut limits = vec![Limit { id: own, free: 5, longest_wait: 15 * MINUTE, memory: HOUR }];
+    let mut limits = vec![Limit { id: own, free: FREE_FAILURES, longest_wait: 15 * MINUTE, memory: HOUR }];
     if known.is_none() {
-        limits.push(Limit { id: format!("{login}anywhere;"), free: 10, longest_wait: MINUTE, memory: HOUR });
+        limits.push(Limit {
+            id: format!("{login}{ANYWHERE}"),
+            free: FREE_FROM_ANYWHERE,
+            longest_wait: MINUTE,
+            memory: HOUR,
+        });
         limits.push(address_limit(client));
     }
     limits
@@ -80,5 +98,5 @@ pub fn address_limit(client: &Client) -> Limit {
 
 /// The limit on second-factor codes. Only someone who has the password gets this far.
 pub fn code_limit(login: &str) -> Limit {
-    Limit { id: format!("{}code;", login_prefix(login)), free: 5, longest_wait: HOUR, memory: 24 * HOUR }
+    Limit { id: format!("{}code;", login_prefix(login)), free: FREE_FAILURES, longest_wait: HOUR, memory: 24 * HOUR }
 }

@@ -165,12 +165,6 @@ impl User {
         let actor = operator();
         let outcome =
             directory.change_in_detail(&actor, ChangeSet { version: None, changes: vec![change.clone()] }).await?;
-        if matches!(
-            change,
-            Change::EnableUser(_) | Change::ResetTotp(_) | Change::UpdateUser(UserEdit { password: Some(_), .. })
-        ) {
-            directory.lift_throttle(&actor, &login).await?;
-        }
         hand_over(&directory).await;
 
         say(&format!("{login}: {}", if outcome.changed { done } else { "nothing changed" }))?;

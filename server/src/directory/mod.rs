@@ -12,6 +12,7 @@ mod sign_in;
 mod state;
 mod upkeep;
 
+use std::collections::BTreeMap;
 use std::net::IpAddr;
 use std::path::Path;
 use std::sync::Arc;
@@ -23,8 +24,8 @@ use tokio::task::JoinSet;
 pub(crate) use change::TakenIn;
 pub use error::Error;
 pub use sign_in::{CodeAccepted, SignedIn};
-pub(crate) use state::Holder;
 pub use state::{Actor, Caller, Credential, Person, Snapshot, Via};
+pub(crate) use state::{Cursor, Holder, Surroundings};
 pub use upkeep::{move_to_postgres, restore};
 
 use self::commit::Keeper;
@@ -180,6 +181,11 @@ impl Directory {
         self.credentials().identify(credential).await
     }
 
+    /// As [`Directory::identify`], for a request that must not keep an idle session alive.
+    pub(crate) async fn recognise(&self, credential: Credential) -> Result<Caller> {
+        self.credentials().recognise(credential).await
+    }
+
     /// The open sessions of a user, or without a login those of the caller, newest first.
     pub fn sessions(&self, caller: &Caller, login: Option<&str>) -> Vec<wire::Session> {
         self.credentials().sessions(caller, login)
@@ -333,13 +339,28 @@ impl Directory {
 
     /// Everything that the console works from.
     pub fn describe(&self, snapshot: &Snapshot) -> wire::Directory {
-        snapshot.describe(state::Surroundings {
+        snapshot.describe(self.surroundings_with(BTreeMap::new())).0
+    }
+
+    /// What a client is told besides the snapshot.
+    pub(crate) async fn surroundings(&self) -> Surroundings {
+        self.surroundings_with(self.signing_in().throttled().await)
+    }
+
+    fn surroundings_with(&self, throttled: BTreeMap<String, wire::Millis>) -> Surroundings {
+        Surroundings {
             now: self.clock.now(),
             location: self.keeper.location(),
             read_only: self.obstacle(),
             providers: self.providers.describe(&self.config),
             routes: self.config.web.routes.rules().to_vec(),
-        })
+            throttled,
+        }
+    }
+
+    /// The snapshot now, after catching up if a client has seen a later `version` on another replica.
+    pub(crate) async fn snapshot_from(&self, version: i64) -> Arc<Snapshot> {
+        self.keeper.snapshot_from(version).await
     }
 
     /// The caller. Of the custom roles they see only those that they hold.

@@ -4,7 +4,7 @@ use std::marker::PhantomData;
 
 use axum::extract::FromRequestParts;
 use axum::http::request::Parts;
-use axum::http::{HeaderMap, header};
+use axum::http::{HeaderMap, Method, header};
 use rolecall_model::Right;
 
 use super::cookies::Cookie;
@@ -14,6 +14,9 @@ use super::{App, Result};
 use crate::auth::secret::TOKEN_PREFIX;
 use crate::directory::{self, Actor, Caller, Credential, Directory, Error};
 use crate::store::Digest;
+
+/// Marks a request for reading that no person made. It does not keep an idle session alive.
+const IN_BACKGROUND: &str = "x-rolecall-background";
 
 /// The credentials that a route takes.
 #[derive(Clone, Copy, Debug, Default, PartialEq, Eq)]
@@ -42,15 +45,21 @@ pub(super) async fn identify(
     headers: &HeaderMap,
     accepts: Accepts,
 ) -> directory::Result<Caller> {
+    find(headers, accepts, |credential| directory.identify(credential)).await
+}
+
+async fn find<F: Future<Output = directory::Result<Caller>>>(
+    headers: &HeaderMap,
+    accepts: Accepts,
+    look_up: impl Fn(Credential) -> F,
+) -> directory::Result<Caller> {
     match (accepts, token(headers)) {
         (Accepts::Nothing, _) => Err(Error::Unauthenticated("send the header X-Requested-With: XMLHttpRequest")),
-        (Accepts::Either | Accepts::Token, Some(token)) => {
-            directory.identify(Credential::Token(Digest::of(token))).await
-        }
+        (Accepts::Either | Accepts::Token, Some(token)) => look_up(Credential::Token(Digest::of(token))).await,
         (Accepts::Token, None) => Err(Error::Unauthenticated("send a token in the header X-API-Token")),
         _ => {
             for cookie in Cookie::Session.values(headers) {
-                match directory.identify(Credential::Session(Digest::of(cookie))).await {
+                match look_up(Credential::Session(Digest::of(cookie))).await {
                     Err(Error::Unauthenticated(_)) => {}
                     found => return found,
                 }
@@ -122,8 +131,12 @@ impl<N: Need> FromRequestParts<App> for Access<N> {
     type Rejection = ApiError;
 
     async fn from_request_parts(parts: &mut Parts, app: &App) -> Result<Self> {
+        let (headers, accepts) = (&parts.headers, parts.extensions.get().copied().unwrap_or_default());
         let caller =
-            identify(&app.directory, &parts.headers, parts.extensions.get().copied().unwrap_or_default()).await?;
+            match parts.method == Method::GET && headers.contains_key(IN_BACKGROUND) && token(headers).is_none() {
+                true => find(headers, accepts, |credential| app.directory.recognise(credential)).await?,
+                false => identify(&app.directory, headers, accepts).await?,
+            };
         if caller.owes_code && !N::BEFORE_CODE {
             return Err(OWES_CODE.into());
         }

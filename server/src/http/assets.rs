@@ -5,9 +5,9 @@ use axum::response::{IntoResponse, Response};
 use rolecall_app::Frame;
 use utoipa_axum::routes;
 
+use super::compression::accepts;
 use super::error::ApiError;
 use super::input::InPath;
-use super::origin::header;
 use super::{Result, Routes};
 
 struct Asset {
@@ -29,14 +29,6 @@ pub(super) fn routes() -> Routes {
 pub(super) fn frame(base: &str) -> Frame {
     let [module, script, style, icon] = ASSETS.each_ref().map(|asset| format!("{base}/assets/{}", asset.name));
     Frame { base: base.into(), module, script, style, icon }
-}
-
-fn accepts(headers: &HeaderMap, coding: &str) -> bool {
-    header(headers, "accept-encoding").unwrap_or_default().split(',').any(|offer| {
-        let (name, weight) = offer.split_once(';').unwrap_or((offer, "q=1"));
-        name.trim().eq_ignore_ascii_case(coding)
-            && weight.trim().trim_start_matches("q=").parse::<f32>().is_ok_and(|weight| weight > 0.0)
-    })
 }
 
 /// A file of the console

@@ -2,6 +2,7 @@
 
 mod access;
 mod assets;
+mod compression;
 mod cookies;
 mod error;
 mod gate;

@@ -24,6 +24,18 @@ impl Store {
         let (total, latest) = query.fetch_optional(&self.pool).await?.unwrap_or_default();
         Ok(Counter { total, latest })
     }
+
+    /// The id, total and expiry of the counters that start with `prefix` and have reached `least`. At most 1,000.
+    pub(crate) async fn counters_from(
+        &self,
+        prefix: &str,
+        least: i64,
+        now: Millis,
+    ) -> Result<Vec<(String, i64, Millis)>, StoreError> {
+        let sql = "SELECT id, total, expires FROM counters WHERE id LIKE $1 AND total >= $2 AND expires > $3 \
+            ORDER BY expires DESC, id LIMIT 1000";
+        Ok(sqlx::query_as(sql).bind(format!("{prefix}%")).bind(least).bind(now).fetch_all(&self.pool).await?)
+    }
 }
 
 impl Transaction {

@@ -3,8 +3,8 @@
 use rolecall_model::wire::{Info, Status, StatusChange};
 
 use super::working_copy::{Closing, WorkingCopy};
+use crate::auth::{loose_form, throttle};
 use crate::config::{FILE_PROVIDER, ROOT_PROVIDER};
-use crate::spelling::loose_form;
 use crate::store::{Account, AccountDetails, Digest, Session, Statement, Token};
 
 const STATUS_CHANGES_KEPT: usize = 100;
@@ -83,6 +83,14 @@ impl WorkingCopy {
         if status != Status::Active {
             self.close(login, Closing { cause: status.name(), spares_actor: false });
         }
+    }
+
+    /// Forgets the failures against `login`, and against the spellings of it that are nobody's.
+    pub(crate) fn lift_throttle(&mut self, login: &str) {
+        let loose = loose_form(login);
+        let is_nobodys = loose != login && !self.is_present(&loose) && self.after.settings.root_login() != Some(&loose);
+        let counted = [login].into_iter().chain(is_nobodys.then_some(loose.as_str()));
+        self.extras.forgotten_counters.extend(counted.map(throttle::login_prefix));
     }
 
     /// Whether two values of the `password` of `login` stand for one password.

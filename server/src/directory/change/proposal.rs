@@ -85,6 +85,7 @@ impl Proposal {
         let mut outcome = DetailedOutcome::default();
         outcome.impact = self.difference.record(&mut copy, renames, title);
         (outcome.version, outcome.changed, outcome.notes) = (copy.version(), !copy.batch.audit.is_empty(), notes);
+        outcome.revision = copy.batch.revision.is_some().then_some(copy.before.state.revision + 1);
         Ok((copy, outcome))
     }
 }

@@ -160,6 +160,7 @@ impl Edit {
     fn checked_hash<'p>(&mut self, login: &str, password: &'p NewPassword) -> Result<Option<&'p str>> {
         let NewPassword::Hash(hash) = password else { return Ok(None) };
         self.named.opened.insert(login.into());
+        self.copy.lift_throttle(login);
         match StoredHash::of(hash.0.trim()) {
             StoredHash::Malformed(reason) => {
                 return Err(Error::Invalid(format!("the pre-hashed value is no usable hash: {reason}")));
@@ -229,6 +230,9 @@ impl Edit {
     pub(super) fn set_status(&mut self, login: &str, status: Status) -> Result<()> {
         self.require(Right::ADMINISTRATION_EDIT);
         let login = &self.address(login)?;
+        if status == Status::Active {
+            self.copy.lift_throttle(login);
+        }
         let reason = if status == Status::Active { "enabled" } else { "disabled" };
         self.all_spellings(login).iter().for_each(|login| self.copy.set_status(login, status, reason));
         Ok(())
@@ -263,6 +267,7 @@ impl Edit {
     pub(super) fn reset_totp(&mut self, login: &str) -> Result<()> {
         self.require(Right::ADMINISTRATION_EDIT);
         let login = &self.address(login)?;
+        self.copy.lift_throttle(login);
         if self.copy.after.account(login).is_some_and(|account| account.totp.is_some()) {
             self.copy.update(login, |account| account.totp = None);
             self.copy.close(login, Closing { cause: "second factor reset", spares_actor: true });

@@ -70,7 +70,8 @@ impl WorkingCopy {
 
     pub(super) fn put_account(&mut self, account: Account, details: AccountDetails) {
         self.touched.insert(account.login.clone());
-        self.after.accounts.put(account, details, &self.before.settings.mappings);
+        let version = self.version();
+        self.after.accounts.put(account, details, &self.before.settings.mappings, version);
     }
 
     /// Changes an account, if there is one and `change` makes a difference.
@@ -140,7 +141,8 @@ impl WorkingCopy {
     pub(crate) fn put_token_with(&mut self, token: Token, details: TokenDetails) {
         let used = self.after.tokens.get(&token.id).map_or(0, |live| live.used());
         let stored = Stored { record: token, used };
-        self.after.tokens.put(&self.before.tokens, stored.clone(), details);
+        let version = self.version();
+        self.after.put_token(&self.before.tokens, stored.clone(), details, version);
         self.tokens.insert(stored.record.id, stored);
     }
 
@@ -237,6 +239,7 @@ impl WorkingCopy {
         if self.batch.revision.is_some() {
             self.after.recorded = self.after.file.clone();
         }
+        self.after.note_changes(&self.before);
         if !self.before.is_set_up() && self.after.is_set_up() {
             self.extras.forgotten_counters.push(SETUP_LINKS.into());
         }

@@ -73,6 +73,14 @@ impl Keeper {
         self.snapshot.load_full()
     }
 
+    /// The snapshot in force, after one attempt to catch up if it is older than `version`.
+    pub(crate) async fn snapshot_from(&self, version: i64) -> Arc<Snapshot> {
+        if self.snapshot().state.version < version {
+            self.sync().await.ok();
+        }
+        self.snapshot()
+    }
+
     /// The caller behind an actor, as things stand now. `None` for an actor who needs no credential.
     pub(crate) fn recheck(&self, actor: &Actor) -> Result<Option<Caller>> {
         self.snapshot().recheck(actor, self.clock.now())

@@ -7,6 +7,11 @@ use crate::directory::{Error, Result};
 impl Credentials<'_> {
     /// Finds the caller, and counts the request as a use of the session or token. It may still owe a code.
     pub(crate) async fn identify(&self, credential: Credential) -> Result<Caller> {
+        self.recognise(credential).await.inspect(|caller| caller.touch(self.keeper.clock.now()))
+    }
+
+    /// Finds the caller of a request that no person made, and that must not keep an idle session alive.
+    pub(crate) async fn recognise(&self, credential: Credential) -> Result<Caller> {
         if !self.keeper.is_current() {
             return Err(Error::Unavailable("this replica is cut off from its database".into()));
         }

@@ -3,7 +3,11 @@
 //! Failures are counted against the user whom a typed login names. Spellings that name nobody are counted together,
 //! since a directory takes them all for one entry.
 
-use rolecall_model::wire::Status;
+use std::collections::BTreeMap;
+use std::time::Duration;
+
+use rolecall_model::wire::{Millis, Status};
+use tokio::time::timeout;
 
 use super::SignIn;
 use crate::auth::loose_form;
@@ -100,13 +104,24 @@ impl SignIn<'_> {
 
     /// Forgets the failures against a login, from everywhere.
     pub(crate) async fn lift_throttle(&self, actor: &Actor, login: &str) -> Result<()> {
-        let mut write = self.keeper.begin().await?;
-        let (snapshot, loose) = (self.keeper.snapshot(), loose_form(login));
-        let is_nobodys = snapshot.person(&loose).is_none() && snapshot.settings.root_login() != Some(&loose);
-        for counted in [counted_as(&snapshot, login)].into_iter().chain(is_nobodys.then_some(loose)) {
-            write.sql.forget_counters(&throttle::login_prefix(&counted)).await?;
-        }
-        let copy = write.working_copy(actor);
-        write.commit(copy).await
+        let snapshot = self.keeper.snapshot();
+        self.keeper
+            .record(actor, |copy| {
+                copy.lift_throttle(&counted_as(&snapshot, login));
+                Ok(())
+            })
+            .await
+    }
+
+    /// Until when the logins behind some prefixes of counters have to wait. Nothing if the database is slow to say.
+    pub(crate) async fn throttled(&self) -> BTreeMap<String, Millis> {
+        let asking =
+            self.keeper.store.counters_from(throttle::LOGINS, throttle::FREE_FAILURES, self.keeper.clock.now());
+        let counters = timeout(Duration::from_secs(1), asking).await.ok().and_then(|found| found.ok());
+        let waiting = |(id, total, expires): (String, i64, Millis)| {
+            Some((throttle::waiting_prefix(&id, total)?.to_owned(), expires))
+        };
+        // The latest expiry comes first, and the last value of a key stays.
+        counters.unwrap_or_default().into_iter().rev().filter_map(waiting).collect()
     }
 }

@@ -15,6 +15,8 @@ pub(crate) struct Dossier {
     pub(crate) details: AccountDetails,
     /// Its provider's statement under this process's properties.
     pub(crate) assignment: Option<Box<Assignment>>,
+    /// The version at which this process learnt of the last change to it, or to one of its tokens.
+    pub(super) stamp: i64,
 }
 
 impl Dossier {
@@ -47,11 +49,12 @@ pub(crate) struct Accounts {
     by_login: Map<String, Dossier>,
     /// Logins by their common form and by that of their appearance. Most are that form, and take no room here.
     unusual: Map<String, Vec<String>>,
+    latest_stamp: i64,
 }
 
 impl Accounts {
     pub(super) fn new() -> Self {
-        Self { by_login: new_map(), unusual: new_map() }
+        Self { by_login: new_map(), unusual: new_map(), latest_stamp: 0 }
     }
 
     pub(crate) fn get(&self, login: &str) -> Option<&Dossier> {
@@ -74,7 +77,7 @@ impl Accounts {
     }
 
     /// Adds or replaces an account.
-    pub(crate) fn put(&mut self, account: Account, details: AccountDetails, mappings: &Mappings) {
+    pub(crate) fn put(&mut self, account: Account, details: AccountDetails, mappings: &Mappings, stamp: i64) {
         let (login, details) = (account.login.clone(), upgraded(&account, details));
         let old = self.get(&login);
         let assignment = match old.filter(|old| old.details.statement == details.statement) {
@@ -84,7 +87,18 @@ impl Accounts {
         if old.is_none() {
             self.index(&login, |spellings| spellings.push(login.clone()));
         }
-        self.by_login.insert_mut(login, Dossier { account, details, assignment });
+        self.by_login.insert_mut(login, Dossier { account, details, assignment, stamp });
+        self.latest_stamp = stamp;
+    }
+
+    pub(super) fn stamp(&mut self, login: &str, stamp: i64) {
+        if let Some(dossier) = self.by_login.get_mut(login) {
+            (dossier.stamp, self.latest_stamp) = (stamp, stamp);
+        }
+    }
+
+    pub(super) fn latest_stamp(&self) -> i64 {
+        self.latest_stamp
     }
 
     pub(crate) fn remove(&mut self, login: &str) {

@@ -82,6 +82,14 @@ impl Caller {
         self.snapshot.access(self.credential, Millis::MIN).unwrap_or_default()
     }
 
+    /// Counts a use of the session or token.
+    pub(in crate::directory) fn touch(&self, now: Millis) {
+        match &self.credential {
+            Credential::Session(id) => self.snapshot.sessions.get(id).map(|live| live.touch(now)),
+            Credential::Token(id) => self.snapshot.tokens.get(id).map(|live| live.touch(now)),
+        };
+    }
+
     /// Refuses a caller who holds none of `rights`.
     pub fn require_any(&self, rights: &[Right]) -> Result<()> {
         if self.rights.allows_any(rights) {
@@ -164,19 +172,14 @@ impl Snapshot {
         profile.access(self.roles(), way, now)
     }
 
-    /// Finds the caller, and counts the request as a use of the session or token.
+    /// Finds the caller. That is no use of the session or token yet.
     pub(in crate::directory) fn caller(self: Arc<Self>, credential: Credential, now: Millis) -> Option<Caller> {
         let access = self.access(credential, now)?;
         let owes_code = match credential {
             Credential::Session(id) => {
-                let live = self.sessions.get(&id).filter(|live| !self.settings.has_expired(live, now))?;
-                live.touch(now);
-                self.owes_code(&live.record)
+                self.owes_code(&self.sessions.get(&id).filter(|live| !self.settings.has_expired(live, now))?.record)
             }
-            Credential::Token(id) => {
-                self.tokens.get(&id)?.touch(now);
-                false
-            }
+            Credential::Token(_) => false,
         };
         let rights = if owes_code { Rights::default() } else { access.rights };
         Some(Caller { snapshot: self, credential, rights, owes_code })

@@ -1,15 +1,18 @@
 //! The snapshot in the words of the wire types. No hash is in any of them.
 
-use rolecall_model::Right;
+use std::collections::BTreeMap;
+
 use rolecall_model::routes::RouteRule;
 use rolecall_model::wire::{
-    self, Grant, Holding, ListedToken, Me, Millis, Provider, Rules, Source, User, UserWays, WaysIn,
+    self, Diagnostic, Grant, Holding, ListedToken, Me, Millis, Provider, Rules, Source, Status, User, UserWays, WaysIn,
 };
+use rolecall_model::{Right, WayIn};
 
 use super::caller::Caller;
 use super::live::Live;
 use super::person::Person;
 use super::snapshot::Snapshot;
+use crate::auth::throttle;
 use crate::printable::without_hashes;
 use crate::store::Token;
 use crate::users_file::{StoredHash, shown_list, shown_role};
@@ -25,6 +28,8 @@ pub(crate) struct Surroundings {
     pub(crate) read_only: Option<String>,
     pub(crate) providers: Vec<Provider>,
     pub(crate) routes: Vec<RouteRule>,
+    /// Until when each prefix of counters is throttled.
+    pub(crate) throttled: BTreeMap<String, Millis>,
 }
 
 impl Person<'_> {
@@ -65,30 +70,43 @@ impl Live<Token> {
 }
 
 impl Snapshot {
-    /// Everything that the console works from.
-    pub(in crate::directory) fn describe(&self, surroundings: Surroundings) -> wire::Directory {
-        let (roles, document) = (self.roles(), &self.file.document);
-        let mut diagnostics: Vec<_> = self.file.report().found.iter().map(|located| &located.diagnostic).collect();
-        diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
-        wire::Directory {
+    /// The whole directory, and what else access follows from.
+    pub(crate) fn describe(&self, surroundings: Surroundings) -> (wire::Directory, WaysIn) {
+        let people = self.people();
+        let ways_in = self.ways_in(&people, &surroundings.throttled, surroundings.now);
+        let directory = wire::Directory {
             version: self.state.version,
             now: surroundings.now,
-            rules: Rules::new(
-                roles.catalog(),
-                roles.definitions().iter().map(|role| shown_role(roles, role)).collect(),
-            ),
-            users: self.people().into_iter().map(Person::describe).collect(),
-            source: Source {
-                location: surroundings.location,
-                read_only: surroundings.read_only,
-                error: self.file_error.as_deref().map(String::from),
-                case_sensitive: document.is_case_sensitive(),
-                legacy_hashes_allowed: document.allows_legacy_hashes(),
-            },
-            diagnostics: diagnostics.into_iter().take(MOST_DIAGNOSTICS).cloned().collect(),
+            rules: self.rules(),
+            users: people.into_iter().map(Person::describe).collect(),
+            source: self.source(&surroundings),
+            diagnostics: self.diagnostics(),
             providers: surroundings.providers,
             routes: surroundings.routes,
+        };
+        (directory, ways_in)
+    }
+
+    pub(super) fn rules(&self) -> Rules {
+        let roles = self.roles();
+        Rules::new(roles.catalog(), roles.definitions().iter().map(|role| shown_role(roles, role)).collect())
+    }
+
+    pub(super) fn source(&self, surroundings: &Surroundings) -> Source {
+        Source {
+            location: surroundings.location.clone(),
+            read_only: surroundings.read_only.clone(),
+            error: self.file_error.as_deref().map(String::from),
+            case_sensitive: self.file.document.is_case_sensitive(),
+            legacy_hashes_allowed: self.file.document.allows_legacy_hashes(),
         }
+    }
+
+    /// What `rolecall check` finds, cut to the most severe.
+    pub(crate) fn diagnostics(&self) -> Vec<Diagnostic> {
+        let mut diagnostics: Vec<_> = self.file.report().found.iter().map(|located| &located.diagnostic).collect();
+        diagnostics.sort_by_key(|diagnostic| diagnostic.severity);
+        diagnostics.into_iter().take(MOST_DIAGNOSTICS).cloned().collect()
     }
 
     /// The tokens of a user, oldest first.
@@ -96,10 +114,18 @@ impl Snapshot {
         self.listed_tokens(login).into_iter().map(|listed| listed.token).collect()
     }
 
-    /// As [`Snapshot::tokens_of`], each with whether it is suspended.
+    /// As [`Snapshot::tokens_of`], each with what keeps it from working.
     pub(crate) fn listed_tokens(&self, login: &str) -> Vec<ListedToken> {
-        let listed =
-            |live: &Live<Token>| ListedToken::new(live.describe(), self.tokens.details(&live.record.id).is_suspended);
+        let (roles, owner) = (self.roles(), self.person(login));
+        let listed = |live: &Live<Token>| {
+            let mut listed = ListedToken::new(live.describe(), self.tokens.details(&live.record.id).is_suspended);
+            let access =
+                owner.and_then(|owner| owner.profile().access(roles, WayIn::Token(&live.record.name), Millis::MIN));
+            if let Some((list, access)) = live.record.permissions.as_ref().zip(access) {
+                listed.unusable = roles.catalog().short_names(&roles.resolve(list).without(&access.rights));
+            }
+            listed
+        };
         self.tokens.of(login).into_iter().map(listed).collect()
     }
 
@@ -110,10 +136,10 @@ impl Snapshot {
         Some(Grant { login, right, chain, status })
     }
 
-    /// What a client needs besides [`Snapshot::describe`] to work out everybody's access.
-    pub(crate) fn ways_in(&self, now: Millis) -> WaysIn {
+    /// What the access of `people` follows from besides their entries, and what needs looking at among all users.
+    pub(super) fn ways_in(&self, people: &[Person<'_>], throttled: &BTreeMap<String, Millis>, now: Millis) -> WaysIn {
         let mut all = WaysIn::default();
-        for person in self.accounts().filter_map(|account| self.person(&account.login)) {
+        for person in people {
             let mut ways = UserWays::default();
             ways.assignment = person.dossier.assignment.as_deref().cloned();
             ways.tokens = person.token_terms().map(|terms| (&terms).into()).collect();
@@ -123,6 +149,10 @@ impl Snapshot {
         }
         for token in self.restorable_tokens() {
             all.suspended_tokens.entry(token.login.clone()).or_default().push(token.name.clone());
+        }
+        for account in self.accounts().filter(|account| !throttled.is_empty() && account.status != Status::Deleted) {
+            let until = throttled.get(&throttle::login_prefix(&account.login));
+            all.throttled.extend(until.map(|&until| (account.login.clone(), until)));
         }
         all.root_admin = self.settings.root_login().map(String::from);
         all.unclaimed_administrators = self.unclaimed_administrators(now).into_iter().map(String::from).collect();

@@ -59,7 +59,10 @@ impl Snapshot {
             return Vec::new();
         }
         let unclaimed = |person: &Person<'_>| person.is_active() && person.awaited_providers().next().is_some();
-        let people = self.people().into_iter().filter(unclaimed);
-        people.filter(|person| person.reach(now).total().rights.is_administrator()).map(Person::login).collect()
+        let people = self.accounts().filter_map(|account| self.person(&account.login));
+        let administrators = people.filter(|person| person.reach(now).total().rights.is_administrator());
+        let mut logins: Vec<&str> = administrators.filter(unclaimed).map(Person::login).collect();
+        logins.sort_unstable();
+        logins
     }
 }

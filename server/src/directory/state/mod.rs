@@ -10,12 +10,14 @@ mod person;
 mod settings;
 mod snapshot;
 mod tokens;
+mod updates;
 
 pub(super) use accounts::Dossier;
 pub use actor::{Actor, Credential, Via};
 pub use caller::Caller;
-pub(super) use describe::Surroundings;
+pub(crate) use describe::Surroundings;
 pub(crate) use holders::Holder;
 pub(super) use live::put;
 pub use person::Person;
 pub use snapshot::Snapshot;
+pub(crate) use updates::Cursor;

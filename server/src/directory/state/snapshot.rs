@@ -10,9 +10,12 @@ use super::live::{Live, Map, new_map, put};
 use super::person::Person;
 use super::settings::Settings;
 use super::tokens::Tokens;
+use super::updates::Recent;
 use crate::config::{Config, FILE_PROVIDER};
 use crate::spelling::appearance;
-use crate::store::{Account, Changes, Details, Digest, Record, Session, State, StoreError, Stored};
+use crate::store::{
+    Account, Changes, Details, Digest, Record, Session, State, StoreError, Stored, Token, TokenDetails,
+};
 use crate::users_file::UsersFile;
 
 /// The users file with the accounts, sessions and tokens, at one moment.
@@ -30,14 +33,25 @@ pub struct Snapshot {
     pub(in crate::directory) accounts: Accounts,
     pub(in crate::directory) sessions: Map<Digest, Live<Session>>,
     pub(in crate::directory) tokens: Tokens,
+    pub(in crate::directory) recent: Recent,
 }
 
 impl Snapshot {
     pub(in crate::directory) fn new(catalog: &Catalog, settings: Arc<Settings>) -> Result<Self, StoreError> {
         let file = Arc::new(UsersFile::empty(catalog).map_err(|_| StoreError::Damaged("template"))?);
         let (accounts, sessions, tokens) = (Accounts::new(), new_map(), Tokens::new());
-        let recorded = file.clone();
-        Ok(Self { state: State::default(), file, recorded, file_error: None, settings, accounts, sessions, tokens })
+        let (recorded, recent) = (file.clone(), Recent::default());
+        Ok(Self {
+            state: State::default(),
+            file,
+            recorded,
+            file_error: None,
+            settings,
+            accounts,
+            sessions,
+            tokens,
+            recent,
+        })
     }
 
     /// An installation without users.
@@ -47,27 +61,45 @@ impl Snapshot {
 
     /// Takes in what others have written.
     pub(in crate::directory) fn absorb(&mut self, changes: Changes, mut details: Details) -> Result<(), StoreError> {
+        let (before, version) = (self.clone(), changes.state.version);
         if let Some(bytes) = changes.document.filter(|bytes| *bytes != *self.recorded.document.bytes()) {
             self.recorded = self.recorded.followed_by(bytes).map_err(|_| StoreError::Damaged("revision"))?.into();
             self.file = self.recorded.clone();
         }
-        let (sessions, tokens) = (self.sessions.clone(), self.tokens.clone());
         if changes.complete {
             (self.accounts, self.sessions, self.tokens) = (Accounts::new(), new_map(), Tokens::new());
+            // A process that has just started may have other properties than the one that a client last asked.
+            self.recent.horizon = version + i64::from(before.state == State::default());
         }
         for Stored { record, .. } in changes.accounts {
             let details = details.accounts.remove(&record.login).unwrap_or_default();
-            self.accounts.put(record, details, &self.settings.mappings);
+            self.accounts.put(record, details, &self.settings.mappings, version);
         }
         for stored in changes.sessions {
-            put(&mut self.sessions, &sessions, stored.record.id, stored);
+            put(&mut self.sessions, &before.sessions, stored.record.id, stored);
         }
         for stored in changes.tokens {
             let details = details.tokens.remove(&stored.record.key()).unwrap_or_default();
-            self.tokens.put(&tokens, stored, details);
+            self.put_token(&before.tokens, stored, details, version);
         }
         self.state = changes.state;
+        self.note_changes(&before);
         Ok(())
+    }
+
+    /// As [`Tokens::put`], at `version`. More than a new use counts as a change to its owner.
+    pub(in crate::directory) fn put_token(
+        &mut self,
+        earlier: &Tokens,
+        stored: Stored<Token>,
+        details: TokenDetails,
+        version: i64,
+    ) {
+        let id = stored.record.id;
+        if self.tokens.get(&id).is_none_or(|old| old.record != stored.record) || self.tokens.details(&id) != details {
+            self.accounts.stamp(&stored.record.login, version);
+        }
+        self.tokens.put(earlier, stored, details);
     }
 
     /// Whether the users file is sound, and nobody could add the first user.

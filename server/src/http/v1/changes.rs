@@ -1,60 +1,75 @@
-//! Reading the directory, previewing a change and making it.
+//! Previewing a change, and making it.
 
 use axum::Json;
-use axum::http::StatusCode;
-use axum::response::{IntoResponse, Response};
-use rolecall_model::wire::{self, ChangeSet, DetailedOutcome, Provider, WaysIn};
-use serde::Serialize;
-use tokio::task::block_in_place;
-use utoipa::ToSchema;
+use axum::http::{HeaderMap, StatusCode};
+use rolecall_model::wire::{Change, ChangeSet, DetailedOutcome, Provider, UserEdit};
 use utoipa_axum::routes;
 
 use crate::http::access::{Access, Read, WriteOrEdit};
 use crate::http::input::JsonBody;
+use crate::http::origin::header;
 use crate::http::{Result, Routes};
 
 pub(super) fn routes() -> Routes {
     Routes::new()
-        .routes(routes!(directory))
         .routes(routes!(change))
         .routes(routes!(impact))
         .routes(routes!(reload))
         .routes(routes!(check_providers))
 }
 
-#[derive(Serialize, ToSchema)]
-#[serde(rename_all = "camelCase")]
-struct FullDirectory {
-    #[serde(flatten)]
-    directory: wire::Directory,
-    ways_in: WaysIn,
+/// How much of an outcome a client wants.
+enum Shape {
+    Whole,
+    /// With `Prefer: return=minimal`. Holds the logins that the caller has, or is given by the changes.
+    Short(Vec<String>),
 }
 
-/// All users and roles, with the state of the file and the providers
-///
-/// Needs `administration_read`.
-#[utoipa::path(get, path = "/v1/directory", tag = "directory", responses((status = 200, description = "The directory", body = FullDirectory)))]
-async fn directory(access: Access<Read>) -> Response {
-    block_in_place(|| {
-        let directory = access.directory().describe(&access.caller.snapshot);
-        Json(FullDirectory { ways_in: access.caller.snapshot.ways_in(directory.now), directory }).into_response()
-    })
+impl Shape {
+    fn of(headers: &HeaderMap, caller: &str, set: &ChangeSet) -> Self {
+        if !header(headers, "prefer").is_some_and(|preferences| preferences.contains("return=minimal")) {
+            return Self::Whole;
+        }
+        let new_login = |change: &Change| match change {
+            Change::UpdateUser(UserEdit { login, rename, .. }) if login == caller => rename.clone(),
+            _ => None,
+        };
+        Self::Short(set.changes.iter().filter_map(new_login).chain([caller.into()]).collect())
+    }
+
+    fn answer(self, mut outcome: DetailedOutcome) -> Json<DetailedOutcome> {
+        if let Self::Short(own) = self {
+            outcome.shorten(|login| own.iter().any(|own| own == login));
+        }
+        Json(outcome)
+    }
 }
 
 /// Make changes, all or none
 ///
-/// Creating and deleting need `administration_write`; the rest needs `administration_edit`.
+/// Creating and deleting need `administration_write`; the rest needs `administration_edit`. With
+/// `Prefer: return=minimal`, here and in a preview, the impact lists only the caller and 20 other users.
 #[utoipa::path(post, path = "/v1/changes", tag = "directory", request_body = ChangeSet, responses((status = 200, description = "Saved. `lines` is empty.", body = DetailedOutcome)))]
-async fn change(access: Access<WriteOrEdit>, JsonBody(set): JsonBody<ChangeSet>) -> Result<Json<DetailedOutcome>> {
-    Ok(Json(access.directory().change_in_detail(&access.actor(), set).await?))
+async fn change(
+    access: Access<WriteOrEdit>,
+    headers: HeaderMap,
+    JsonBody(set): JsonBody<ChangeSet>,
+) -> Result<Json<DetailedOutcome>> {
+    let shape = Shape::of(&headers, access.caller.login(), &set);
+    Ok(shape.answer(access.directory().change_in_detail(&access.actor(), set).await?))
 }
 
 /// See what changes would do
 ///
 /// Needs `administration_read`. Nothing is saved. If saving would be refused, `refusal` says why.
 #[utoipa::path(post, path = "/v1/impact", tag = "directory", request_body = ChangeSet, responses((status = 200, description = "Who gains and loses what, and the lines of the file", body = DetailedOutcome)))]
-async fn impact(access: Access<Read>, JsonBody(set): JsonBody<ChangeSet>) -> Result<Json<DetailedOutcome>> {
-    Ok(Json(access.directory().preview_in_detail(&access.caller, set).await?))
+async fn impact(
+    access: Access<Read>,
+    headers: HeaderMap,
+    JsonBody(set): JsonBody<ChangeSet>,
+) -> Result<Json<DetailedOutcome>> {
+    let shape = Shape::of(&headers, access.caller.login(), &set);
+    Ok(shape.answer(access.directory().preview_in_detail(&access.caller, set).await?))
 }
 
 /// Read the users file again

@@ -2,18 +2,22 @@
 
 mod account;
 mod changes;
+mod directory;
 mod records;
 mod review;
 mod review_table;
 mod users;
 
+use axum::middleware::from_fn;
+
 use super::Routes;
+use super::compression::compress;
 
 pub(super) fn routes() -> Routes {
-    Routes::new()
-        .merge(account::routes())
+    let growing = Routes::new()
         .merge(changes::routes())
+        .merge(directory::routes())
         .merge(records::routes())
-        .merge(review::routes())
-        .merge(users::routes())
+        .merge(review::routes());
+    growing.layer(from_fn(compress)).merge(account::routes()).merge(users::routes())
 }

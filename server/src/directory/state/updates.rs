@@ -1,0 +1,151 @@
+//! What has changed since a client last asked.
+//!
+//! Each account is stamped with the version at which this process learnt of its last change. That is never before the
+//! change itself, so a client may ask any replica and at worst gets a user twice.
+
+use std::fmt;
+use std::sync::Arc;
+
+use rolecall_model::wire::{DirectoryUpdate, FreshStart, RoleSplice};
+use rolecall_model::{Roles, Severity};
+use similar::{Algorithm, DiffTag, capture_diff_slices};
+
+use super::describe::Surroundings;
+use super::snapshot::Snapshot;
+use crate::store::Digest;
+use crate::users_file::shown_role;
+
+/// How far back a snapshot can tell what changed.
+#[derive(Clone, Debug, Default)]
+pub(crate) struct Recent {
+    /// The oldest version that changes can be told from.
+    pub(super) horizon: i64,
+    /// The latest version that changed the file, an account or a token. Sessions do not count.
+    pub(super) changed: i64,
+    /// The latest sets of roles before this one, each with its `roles_version`.
+    roles: Vec<(i64, Arc<Roles>)>,
+}
+
+/// What a client has.
+#[derive(Clone, Debug, PartialEq)]
+pub(crate) struct Cursor {
+    pub(crate) version: i64,
+    /// `None` while the file in force is no revision, and so has no version.
+    roles_version: Option<i64>,
+    /// A digest of all that changes without a write, such as the health of providers.
+    surroundings: String,
+}
+
+impl fmt::Display for Cursor {
+    fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
+        let roles_version = self.roles_version.map(|version| version.to_string()).unwrap_or_default();
+        write!(f, "{}.{roles_version}.{}", self.version, self.surroundings)
+    }
+}
+
+impl Cursor {
+    /// `None` for a text that is no cursor. Such a client gets everything.
+    pub(crate) fn parse(text: &str) -> Option<Self> {
+        let (version, rest) = text.split_once('.')?;
+        let (roles_version, surroundings) = rest.split_once('.')?;
+        Some(Self {
+            version: version.parse().ok()?,
+            roles_version: roles_version.parse().ok(),
+            surroundings: surroundings.into(),
+        })
+    }
+}
+
+/// The edits that turn the roles `old` into `new`, as both are shown.
+fn splices(old: &Roles, new: &Roles) -> Vec<RoleSplice> {
+    let shown = |roles: &Roles| roles.definitions().iter().map(|role| shown_role(roles, role)).collect::<Vec<_>>();
+    let (old, new) = (shown(old), shown(new));
+    let [old_keys, new_keys] =
+        [&old, &new].map(|roles| roles.iter().map(|role| (&role.name, &role.permissions)).collect::<Vec<_>>());
+    let steps = capture_diff_slices(Algorithm::Patience, &old_keys, &new_keys);
+    let mut at = 0;
+    let mut splices = Vec::new();
+    for step in steps {
+        if step.tag() != DiffTag::Equal {
+            splices.push(RoleSplice::new(at, step.old_range().len(), new[step.new_range()].to_vec()));
+        }
+        at += step.new_range().len();
+    }
+    splices
+}
+
+impl Snapshot {
+    /// Notes what sets this snapshot apart from `before`, once its state is final.
+    pub(in crate::directory) fn note_changes(&mut self, before: &Self) {
+        const SETS_OF_ROLES_KEPT: usize = 4;
+        let (state, recent) = (self.state, &mut self.recent);
+        if state.epoch != before.state.epoch {
+            recent.horizon = recent.horizon.max(state.version);
+        }
+        if state.revision != before.state.revision || self.accounts.latest_stamp() == state.version {
+            recent.changed = state.version;
+        }
+        if state.roles_version != before.state.roles_version {
+            recent.roles.insert(0, (before.state.roles_version, before.recorded.roles().clone()));
+            recent.roles.truncate(SETS_OF_ROLES_KEPT);
+        }
+    }
+
+    pub(crate) fn cursor(&self, surroundings: &Surroundings) -> Cursor {
+        let is_recorded = Arc::ptr_eq(&self.file, &self.recorded);
+        let unrecorded = (!is_recorded).then(|| Arc::as_ptr(&self.file).addr());
+        let Surroundings { read_only, providers, throttled, .. } = surroundings;
+        let digest = Digest::of(format!("{:?}", (read_only, providers, throttled, &self.file_error, unrecorded)));
+        Cursor {
+            version: self.state.version,
+            roles_version: is_recorded.then_some(self.state.roles_version),
+            surroundings: digest.short(),
+        }
+    }
+
+    fn can_tell_changes_since(&self, known: &Cursor) -> bool {
+        (self.recent.horizon..=self.state.version).contains(&known.version)
+    }
+
+    /// Whether a client at `known` has all that it would be told now.
+    pub(crate) fn is_known_at(&self, known: &Cursor, surroundings: &Surroundings) -> bool {
+        self.can_tell_changes_since(known)
+            && self.recent.changed <= known.version
+            && Cursor { version: known.version, ..self.cursor(surroundings) } == *known
+    }
+
+    /// What a client at `known` lacks. Without a cursor that this snapshot can build on, that is everything.
+    pub(crate) fn update_since(&self, known: Option<&Cursor>, surroundings: Surroundings) -> DirectoryUpdate {
+        let cursor = self.cursor(&surroundings);
+        let known = known.filter(|known| self.can_tell_changes_since(known) && cursor.roles_version.is_some());
+        let base = known.and_then(|known| Some((known.version, self.roles_at(known.roles_version?)?)));
+        let (source, now) = (self.source(&surroundings), surroundings.now);
+        let mut update = DirectoryUpdate::new(cursor.to_string(), cursor.version, now, source, surroundings.providers);
+        let people = match base {
+            None => {
+                update.start = Some(FreshStart::new(self.rules(), surroundings.routes));
+                self.people()
+            }
+            Some((version, roles)) => {
+                if !Arc::ptr_eq(roles, self.file.roles()) {
+                    update.roles = splices(roles, self.roles());
+                }
+                let changed = self.accounts.all().filter(|dossier| dossier.stamp > version);
+                let mut logins: Vec<&String> = changed.map(|dossier| &dossier.account.login).collect();
+                logins.sort_unstable();
+                update.removed =
+                    logins.iter().filter(|login| self.person(login).is_none()).map(|&login| login.clone()).collect();
+                logins.into_iter().filter_map(|login| self.person(login)).collect()
+            }
+        };
+        update.ways_in = self.ways_in(&people, &surroundings.throttled, now);
+        update.users = people.into_iter().map(|person| person.describe()).collect();
+        update.file_errors = self.file.report().count(Severity::Error);
+        update
+    }
+
+    fn roles_at(&self, roles_version: i64) -> Option<&Arc<Roles>> {
+        let former = || self.recent.roles.iter().find(|(version, _)| *version == roles_version).map(|(_, roles)| roles);
+        if roles_version == self.state.roles_version { Some(self.file.roles()) } else { former() }
+    }
+}

@@ -1,0 +1,8 @@
+//! What the console's lists show and in which order, as plain types that need no browser.
+
+pub(crate) mod holders;
+pub(crate) mod impact;
+pub(crate) mod jumps;
+pub(crate) mod review;
+pub(crate) mod search;
+pub(crate) mod users;

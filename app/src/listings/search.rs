@@ -1,0 +1,83 @@
+//! Finding text whatever its case and accents.
+
+use rolecall_model::wire::User;
+use unicode_normalization::char::decompose_canonical;
+
+/// In lower case and without accents.
+pub(crate) fn plain(text: &str) -> String {
+    if text.is_ascii() {
+        return text.to_ascii_lowercase();
+    }
+    let mut plain = String::with_capacity(text.len());
+    for letter in text.chars().flat_map(char::to_lowercase) {
+        decompose_canonical(letter, |part| match part {
+            '\u{300}'..='\u{36f}' => {}
+            // Unicode takes these for letters of their own.
+            'ß' => plain.push_str("ss"),
+            'æ' => plain.push_str("ae"),
+            'œ' => plain.push_str("oe"),
+            'ø' => plain.push('o'),
+            'ł' => plain.push('l'),
+            'đ' => plain.push('d'),
+            'ı' => plain.push('i'),
+            _ => plain.push(part),
+        });
+    }
+    plain
+}
+
+/// How well a text matches. The better is the lesser.
+#[derive(Clone, Copy, Debug, PartialEq, Eq, PartialOrd, Ord)]
+pub(crate) enum Match {
+    Whole,
+    Start,
+    Within,
+}
+
+/// What someone is looking for.
+pub(crate) struct Search(String);
+
+impl Search {
+    pub(crate) fn new(typed: &str) -> Self {
+        Self(plain(typed.trim()))
+    }
+
+    pub(crate) fn best<'a>(&self, texts: impl IntoIterator<Item = &'a String>) -> Option<Match> {
+        let judge = |text: String| match text.find(&self.0)? {
+            0 if text.len() == self.0.len() => Some(Match::Whole),
+            0 => Some(Match::Start),
+            _ => Some(Match::Within),
+        };
+        texts.into_iter().filter_map(|text| judge(plain(text))).min()
+    }
+
+    pub(crate) fn finds<'a>(&self, texts: impl IntoIterator<Item = &'a String>) -> bool {
+        self.0.is_empty() || self.best(texts).is_some()
+    }
+}
+
+/// What a user is known by.
+pub(crate) fn names_of(user: &User) -> impl Iterator<Item = &String> {
+    [&user.login].into_iter().chain(&user.info.name).chain(&user.info.email)
+}
+
+#[cfg(test)]
+mod tests {
+    use super::*;
+
+    #[test]
+    fn accents_and_case_count_on_neither_side() {
+        let pairs = [
+            ("ines", "Inês"),
+            ("INÊS", "ines"),
+            ("aydin", "Aydın"),
+            ("lukasz", "Łukasz"),
+            ("e\u{301}", "É"),
+            ("izmir", "İzmir"),
+        ];
+        for (typed, text) in pairs {
+            assert_eq!(Search::new(typed).best([&text.into()]), Some(Match::Whole), "{typed}");
+        }
+        assert!(!Search::new("ines").finds([&"Iris".into()]));
+    }
+}

@@ -1,0 +1,67 @@
+//! One's own account. For someone who may not see the directory, this is the whole console.
+
+mod password;
+mod sent;
+mod tokens;
+
+use leptos::prelude::*;
+use rolecall_model::Right;
+use rolecall_model::wire::Me;
+
+use self::password::PasswordCard;
+use self::tokens::TokensCard;
+use crate::console::parts::{Matrix, Preview, Sessions};
+use crate::console::state::use_console;
+use crate::console::ui::{Ago, Banner, Card, Chips, EditorLayout, Fact, Facts, Heading, Lead, Side, Tone};
+use crate::words::count;
+
+#[component]
+pub(crate) fn Account() -> impl IntoView {
+    let console = use_console();
+    let viewer = console.viewer;
+    let rights = Memo::new(move |_| viewer.get().rights.clone());
+    let preview = Preview {
+        roles: Signal::derive(move || viewer.get().roles.clone()),
+        lists: Signal::derive(move || vec![(None, viewer.get().me.permissions.clone())]),
+        rights,
+        saved: rights,
+    };
+    let why_no_rights = move || match viewer.get().me.declared {
+        true => "Your account has no rights.",
+        false => "You are signed in, but your login is not declared here, so you have no rights.",
+    };
+    view! {
+        <Heading title="Your account" subtitle=move || viewer.get().me.name.clone() />
+        <Show when=move || rights.read().is_empty()>
+            <Banner tone=Tone::Warning>{why_no_rights} " Ask an administrator for access."</Banner>
+        </Show>
+        <EditorLayout>
+            <Lead slot><Card title="About you">{move || view! { <About me=viewer.get().me.clone() /> }}</Card></Lead>
+            <Side slot><Matrix title="Your rights" preview /></Side>
+            <Show when=move || viewer.get().me.has_password && console.can(Right::USER_ACCOUNT_EDIT)><PasswordCard /></Show>
+            <Show when=move || console.can(Right::USER_ACCOUNT_READ) || console.can(Right::USER_ACCOUNT_WRITE)><TokensCard /></Show>
+            <Sessions owner="/v1/me" may_end=true />
+        </EditorLayout>
+    }
+}
+
+#[component]
+fn About(me: Me) -> impl IntoView {
+    let console = use_console();
+    let Me { login, provider, permissions, tenants, previous_login, totp, recovery_codes, .. } = me;
+    let may_enrol = !totp && provider != "rootAdmin" && console.can(Right::USER_ACCOUNT_EDIT);
+    let enrolment =
+        may_enrol.then(|| console.router.href(&format!("/login/code?next={}", console.router.href("/account"))));
+    let factor =
+        if totp { format!("Enrolled, with {} left", count(recovery_codes, "recovery code")) } else { "None ".into() };
+    view! {
+        <Facts>
+            <Fact name="Login"><span class="name">{login}</span></Fact>
+            <Fact name="Signed in through">{provider}</Fact>
+            <Fact name="Your list"><Chips names=permissions most=30 if_empty="Empty" /></Fact>
+            <Fact name="Tenants">{tenants}</Fact>
+            <Fact name="Previous login"><Ago at=previous_login /></Fact>
+            <Fact name="Second factor">{factor} {enrolment.map(|href| view! { <a href=href target="_self">"Set one up"</a> })}</Fact>
+        </Facts>
+    }
+}

@@ -1,0 +1,27 @@
+//! One component for each address of the console.
+
+mod account;
+mod audit;
+mod compare;
+mod history;
+mod predefined_roles;
+mod review;
+mod revision;
+mod role;
+mod roles;
+mod status;
+mod user;
+mod users;
+
+pub(super) use account::Account;
+pub(super) use audit::Audit;
+pub(super) use compare::Compare;
+pub(super) use history::History;
+pub(super) use predefined_roles::PredefinedRoles;
+pub(super) use review::Review;
+pub(super) use revision::OneRevision;
+pub(super) use role::{NewRole, SavedRole};
+pub(super) use roles::CustomRoles;
+pub(super) use status::Status;
+pub(super) use user::{NewUser, SavedUser};
+pub(super) use users::Users;

@@ -4,7 +4,20 @@
 mod console;
 #[cfg(feature = "ssr")]
 mod pages;
+#[cfg(test)]
+mod sample;
 mod shell;
+
+// Only the console uses these, and their tests run natively.
+#[cfg(any(target_arch = "wasm32", test))]
+#[cfg_attr(test, allow(dead_code))]
+mod forms;
+#[cfg(any(target_arch = "wasm32", test))]
+#[cfg_attr(test, allow(dead_code))]
+mod listings;
+#[cfg(any(target_arch = "wasm32", test))]
+#[cfg_attr(test, allow(dead_code))]
+mod words;
 
 #[cfg(target_arch = "wasm32")]
 pub use console::start;

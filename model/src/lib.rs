@@ -49,7 +49,7 @@ pub use names::{
     InvalidName, MAX_LOGIN_BYTES, fold_case, nearest, same_name, split_list, validate_login, validate_permission,
     validate_role_name,
 };
-pub use overview::Overview;
+pub use overview::{Member, Overview, UnusableUpdate};
 pub use policy::{Policy, Standing};
 pub use population::Population;
 pub use predefined::{ADMINISTRATOR, NO_RIGHTS};

@@ -1,54 +1,64 @@
-//! The console: a single-page app. It loads the directory once, and works out every preview with the model.
+//! The console: a single-page app. It holds the directory, and works out every preview with the model.
+//!
+//! Each layer uses only those before it: `api` and `router`, `state`, `ui` (which knows nothing of users and roles),
+//! `parts` (which several screens share), `screens`, and the `frame` around them.
 
 mod api;
 mod frame;
 mod parts;
 mod router;
+mod screens;
 mod state;
-mod views;
+mod ui;
 
+use std::any::Any;
+
+use leptos::mount::{hydrate_from, mount_to};
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 use wasm_bindgen::JsCast;
+use web_sys::HtmlElement;
 
-use crate::{Loading, Logo, sentence};
+use self::frame::Frame;
+use self::state::{Console, load};
+use self::ui::{Button, Problem};
+use crate::{Loading, Logo};
 
 /// Takes over the element `#console`.
 pub fn start() {
     std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
-    let Some(root) =
-        document().get_element_by_id("console").and_then(|root| root.dyn_into::<web_sys::HtmlElement>().ok())
-    else {
-        return;
-    };
+    let Some(Ok(root)) = document().get_element_by_id("console").map(JsCast::dyn_into::<HtmlElement>) else { return };
     let base = root.get_attribute("data-base").unwrap_or_default();
     // Trunk's page, used during development, has no shell to hydrate.
-    let shell: Box<dyn std::any::Any> = match root.has_child_nodes() {
-        true => Box::new(leptos::mount::hydrate_from(root.clone(), Loading)),
-        false => Box::new(leptos::mount::mount_to(root.clone(), Loading)),
+    let shell: Box<dyn Any> = match root.has_child_nodes() {
+        true => Box::new(hydrate_from(root.clone(), Loading)),
+        false => Box::new(mount_to(root.clone(), Loading)),
     };
     spawn_local(async move {
-        let loaded = state::load(&base).await;
+        let loaded = load(&base).await;
         if loaded.as_ref().is_err_and(|error| error.status == 401) {
             location().set_href(&format!("{base}/login")).ok();
             return;
         }
         drop(shell);
         let app = move || match loaded {
-            Ok(loaded) => frame::frame(state::Console::new(base, loaded)),
-            Err(error) => failed(&error.message),
+            Ok(loaded) => {
+                Console::start(base, loaded);
+                view! { <Frame /> }.into_any()
+            }
+            Err(error) => view! { <FailedToLoad message=error.message /> }.into_any(),
         };
-        leptos::mount::mount_to(root, app).forget();
+        mount_to(root, app).forget();
     });
 }
 
-fn failed(message: &str) -> AnyView {
+#[component]
+fn FailedToLoad(message: String) -> impl IntoView {
     view! {
         <main class="splash">
             <h1><Logo /></h1>
-            <p class="banner danger" role="alert">{sentence(message)}</p>
-            <button on:click=|_| drop(location().reload())>"Try again"</button>
+            <Problem message />
+            <Button on_press=|| drop(location().reload())>"Try again"</Button>
         </main>
     }
-    .into_any()
 }

@@ -1,81 +1,99 @@
 //! The address bar as state. Leaving unsaved edits asks first, whether by a link, by Back or by closing the tab.
+//!
+//! `leptos_router` keeps a path prefix, but cannot ask that question: it has no hook before a navigation, and on Back
+//! its own listener changes the route at once, which drops the form.
 
 use leptos::ev;
 use leptos::prelude::*;
 use wasm_bindgen::{JsCast, JsValue};
-use web_sys::{Element, HtmlAnchorElement, UrlSearchParams};
+use web_sys::{Element, HtmlAnchorElement, MouseEvent, UrlSearchParams};
 
 use super::api::encode;
 
-#[derive(Clone, Copy)]
-pub struct Router {
-    base: StoredValue<String>,
-    /// The path after the base, and the query with its `?`.
-    address: RwSignal<(String, String)>,
-    /// Set by the view that is being edited.
-    has_unsaved_edits: StoredValue<bool>,
+#[derive(Clone, PartialEq)]
+struct Address {
+    /// After the base.
+    path: String,
+    /// With its `?`.
+    query: String,
 }
 
-fn current(base: &str) -> (String, String) {
-    let path = location().pathname().unwrap_or_default();
-    (path.strip_prefix(base).unwrap_or(&path).to_owned(), location().search().unwrap_or_default())
+impl Address {
+    fn of_window(base: &str) -> Self {
+        let path = location().pathname().unwrap_or_default();
+        Self { path: path.strip_prefix(base).unwrap_or(&path).into(), query: location().search().unwrap_or_default() }
+    }
+}
+
+#[derive(Clone, Copy, PartialEq)]
+enum Entry {
+    Added,
+    Replaced,
+}
+
+#[derive(Clone, Copy)]
+pub(crate) struct Router {
+    base: StoredValue<String>,
+    address: RwSignal<Address>,
+    /// Counts the screens that were opened. A screen that only changes its own address stays the same visit.
+    visit: RwSignal<u32>,
+    /// For each form on the screen, whether it has unsaved edits.
+    guards: StoredValue<Vec<Memo<bool>>>,
 }
 
 impl Router {
-    pub fn new(base: String) -> Self {
+    pub(crate) fn new(base: String) -> Self {
         let router = Self {
-            address: RwSignal::new(current(&base)),
+            address: RwSignal::new(Address::of_window(&base)),
             base: StoredValue::new(base),
-            has_unsaved_edits: StoredValue::new(false),
+            visit: RwSignal::new(0),
+            guards: StoredValue::default(),
         };
         window_event_listener(ev::click, move |event| router.follow_link(&event));
-        window_event_listener(ev::popstate, move |_| {
-            let ((path, query), wanted) = (router.address.get_untracked(), current(&router.base()));
-            if wanted.0 == path || router.may_leave() {
-                router.address.set(wanted);
-            } else {
-                router.write(&router.href(&format!("{path}{query}")), false);
-            }
-        });
+        window_event_listener(ev::popstate, move |_| router.follow_history());
         window_event_listener(ev::beforeunload, move |event| {
-            if router.has_unsaved_edits.get_value() {
+            if router.has_unsaved_edits() {
                 event.prevent_default();
             }
         });
         router
     }
 
-    pub fn base(self) -> String {
+    pub(crate) fn base(self) -> String {
         self.base.get_value()
     }
 
-    pub fn href(self, path: &str) -> String {
+    pub(crate) fn href(self, path: &str) -> String {
         format!("{}{path}", self.base())
     }
 
-    pub fn user_href(self, login: &str) -> String {
+    pub(crate) fn user_href(self, login: &str) -> String {
         self.href(&format!("/users/{}", encode(login)))
     }
 
-    pub fn role_href(self, name: &str) -> String {
+    pub(crate) fn role_href(self, name: &str) -> String {
         self.href(&format!("/roles/{}", encode(name)))
     }
 
+    pub(crate) fn visit(self) -> u32 {
+        self.visit.get()
+    }
+
     /// The decoded segments of the path.
-    pub fn segments(self) -> Vec<String> {
+    pub(crate) fn segments(self) -> Vec<String> {
         let decode =
             |segment: &str| js_sys::decode_uri_component(segment).map_or_else(|_| segment.into(), String::from);
-        self.address.with(|(path, _)| path.split('/').filter(|segment| !segment.is_empty()).map(decode).collect())
+        self.address.with(|address| address.path.split('/').filter(|segment| !segment.is_empty()).map(decode).collect())
     }
 
     /// A parameter of the query. Empty if absent.
-    pub fn query(self, name: &str) -> String {
-        self.address.with(|(_, query)| UrlSearchParams::new_with_str(query).ok()?.get(name)).unwrap_or_default()
+    pub(crate) fn query(self, name: &str) -> String {
+        self.address.with(|address| UrlSearchParams::new_with_str(&address.query).ok()?.get(name)).unwrap_or_default()
     }
 
-    /// The address of this view with some parameters changed. An empty value removes one.
-    pub fn href_with(self, parameters: &[(&str, &str)]) -> String {
-        let (path, query) = self.address.get();
+    /// The address of this screen with some parameters changed. An empty value removes one.
+    pub(crate) fn href_with(self, parameters: &[(&str, &str)]) -> String {
+        let Address { path, query } = self.address.get();
         let Ok(all) = UrlSearchParams::new_with_str(&query) else { return self.href(&path) };
         for (name, value) in parameters {
             if value.is_empty() { all.delete(name) } else { all.set(name, value) }
@@ -84,49 +102,83 @@ impl Router {
         self.href(&format!("{path}{}{query}", if query.is_empty() { "" } else { "?" }))
     }
 
-    /// Changes a filter of this view, which starts again at its first page. Back skips each keystroke.
-    pub fn set_query(self, name: &str, value: &str) {
-        self.write(&untrack(|| self.href_with(&[(name, value), ("page", ""), ("before", "")])), true);
+    /// Changes a filter of this screen, which starts again at its first page. Back skips each keystroke.
+    pub(crate) fn set_query(self, name: &str, value: &str) {
+        self.rename(&untrack(|| self.href_with(&[(name, value), ("page", ""), ("before", "")])));
     }
 
-    /// Moves on after a save, without asking.
-    pub fn go(self, href: &str, replace: bool) {
-        self.has_unsaved_edits.set_value(false);
-        self.write(href, replace);
+    /// Gives this screen another address, and leaves it as it is.
+    pub(crate) fn rename(self, href: &str) {
+        write(href, Entry::Replaced);
+        self.address.set(Address::of_window(&self.base()));
     }
 
-    fn write(self, href: &str, replace: bool) {
-        if let Ok(history) = window().history() {
-            let write =
-                if replace { web_sys::History::replace_state_with_url } else { web_sys::History::push_state_with_url };
-            write(&history, &JsValue::NULL, "", Some(href)).ok();
+    /// Goes to `href`, unless that would lose edits which the user wants to keep.
+    pub(crate) fn go(self, href: &str) {
+        let stays = location().pathname().is_ok_and(|path| Some(path.as_str()) == href.split('?').next());
+        if stays || self.may_leave() {
+            self.leave_for(href);
         }
-        self.address.set(current(&self.base()));
     }
 
-    /// Keeps the router told whether the current view has unsaved edits.
-    pub fn guard(self, is_dirty: Memo<bool>) {
-        Effect::new(move || self.has_unsaved_edits.set_value(is_dirty.get()));
-        on_cleanup(move || self.has_unsaved_edits.set_value(false));
+    /// Goes to `href` without asking.
+    pub(crate) fn leave_for(self, href: &str) {
+        let is_here = untrack(|| self.href_with(&[])) == href;
+        write(href, if is_here { Entry::Replaced } else { Entry::Added });
+        self.arrive(Address::of_window(&self.base()));
+    }
+
+    /// Asks before leaving while `has_edits` holds, for as long as that memo lives.
+    pub(crate) fn guard(self, has_edits: Memo<bool>) {
+        self.guards.update_value(|guards| {
+            guards.retain(|guard| guard.try_get_untracked().is_some());
+            guards.push(has_edits);
+        });
+    }
+
+    fn arrive(self, address: Address) {
+        if self.address.with_untracked(|former| former.path != address.path) {
+            self.visit.update(|visit| *visit += 1);
+        }
+        self.address.set(address);
+    }
+
+    fn has_unsaved_edits(self) -> bool {
+        self.guards.get_value().iter().any(|guard| guard.try_get_untracked() == Some(true))
     }
 
     fn may_leave(self) -> bool {
-        !self.has_unsaved_edits.get_value()
-            || window().confirm_with_message("Leave this page? Your unsaved edits will be lost.").unwrap_or(false)
+        let ask = || window().confirm_with_message("Leave this page? Your unsaved edits will be lost.");
+        !self.has_unsaved_edits() || ask().unwrap_or(false)
+    }
+
+    /// After Back or Forward. To stay, the address that was left is put back.
+    fn follow_history(self) {
+        let (left, wanted) = (self.address.get_untracked(), Address::of_window(&self.base()));
+        if wanted.path == left.path || self.may_leave() {
+            self.arrive(wanted);
+        } else {
+            write(&self.href(&format!("{}{}", left.path, left.query)), Entry::Added);
+        }
     }
 
     /// Handles plain clicks on links of the console. A link with a `target` is left to the browser.
-    fn follow_link(self, event: &web_sys::MouseEvent) {
-        let link = event
-            .target()
-            .and_then(|target| target.dyn_into::<Element>().ok()?.closest("a[href]:not([target])").ok()?);
-        let Some(link) = link.and_then(|link| link.dyn_into::<HtmlAnchorElement>().ok()) else { return };
-        if event.button() != 0 || event.ctrl_key() || event.meta_key() || event.shift_key() || event.alt_key() {
-            return;
-        }
-        event.prevent_default();
-        if location().pathname().is_ok_and(|path| path == link.pathname()) || self.may_leave() {
-            self.write(&link.href(), location().href().is_ok_and(|href| href == link.href()));
+    fn follow_link(self, event: &MouseEvent) {
+        let clicked = event.target().and_then(|target| target.dyn_into::<Element>().ok());
+        let link = clicked.and_then(|element| element.closest("a[href]:not([target])").ok().flatten());
+        let Some(Ok(link)) = link.map(JsCast::dyn_into::<HtmlAnchorElement>) else { return };
+        if event.button() == 0 && !(event.ctrl_key() || event.meta_key() || event.shift_key() || event.alt_key()) {
+            event.prevent_default();
+            self.go(&(link.pathname() + &link.search()));
         }
     }
+}
+
+fn write(href: &str, entry: Entry) {
+    let Ok(history) = window().history() else { return };
+    let written = match entry {
+        Entry::Added => history.push_state_with_url(&JsValue::NULL, "", Some(href)),
+        Entry::Replaced => history.replace_state_with_url(&JsValue::NULL, "", Some(href)),
+    };
+    written.ok();
 }

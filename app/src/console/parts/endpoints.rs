@@ -1,61 +1,65 @@
 //! The endpoints behind the gate that a list opens.
 
-use std::sync::Arc;
-
 use leptos::prelude::*;
 use rolecall_model::routes::RouteRule;
 
-use super::basics::{disclosure, empty, group, live, nothing, tag, text, when};
-use super::matrix::Preview;
-use super::table::table;
-use crate::console::state::Data;
+use super::preview::{Fate, Preview};
+use crate::console::state::use_directory;
+use crate::console::ui::{Badge, Disclosure, Empty, Table, Tone};
 
 /// Nothing, when the gate has no route rules.
-pub fn endpoints(data: Signal<Arc<Data>>, preview: Preview) -> AnyView {
-    if data.with_untracked(|data| data.directory.routes.is_empty()) {
-        return nothing();
-    }
-    // For each rule: whether it is open now, and whether it was.
-    let states = Memo::new(move |_| {
-        let (data, rights, saved) = (data.get(), preview.rights.get(), preview.saved.get());
-        let is_open = |rule: &RouteRule| {
-            (rule.is_open_to(data.roles.catalog(), &rights), rule.is_open_to(data.roles.catalog(), &saved))
-        };
-        data.directory.routes.iter().map(is_open).collect::<Vec<_>>()
+#[component]
+pub(crate) fn Endpoints(preview: Preview) -> impl IntoView {
+    let directory = use_directory().get_untracked();
+    let (rules, has_rules) = (StoredValue::new(directory.routes.clone()), !directory.routes.is_empty());
+    let fates = Memo::new(move |_| {
+        let fate = |rule: &RouteRule| Fate::of(preview, |held| rule.is_open_to(directory.roles.catalog(), held));
+        directory.routes.iter().map(fate).collect::<Vec<_>>()
     });
-    let summary = live(move || {
-        let states = states.get();
-        let [kept, gained, lost] = [(true, true), (true, false), (false, true)]
-            .map(|wanted| states.iter().filter(|&&state| state == wanted).count());
-        vec![
-            text(format!("Opens {} of {} endpoints ", kept + gained, states.len())),
-            when(gained > 0, || tag("badge good", format!("+{gained}"))),
-            when(lost > 0, || tag("badge bad", format!("−{lost}"))),
-        ]
-        .into_any()
-    });
-    let list = move || {
-        let data = data.get();
-        let mut open: Vec<_> =
-            data.directory.routes.iter().zip(states.get()).filter(|(_, state)| *state != (false, false)).collect();
-        open.sort_by_key(|(_, state)| *state);
-        let row = |(rule, state): (&RouteRule, (bool, bool))| {
-            let mark = match state {
-                (true, false) => tag("badge good", "+ opens"),
-                (false, _) => tag("badge bad", "− closes"),
-                (true, true) => tag("hint", "open"),
-            };
-            vec![
-                mark,
-                tag("name", &rule.method),
-                tag("name", format!("{}{}", if rule.host == "*" { "" } else { &rule.host }, rule.path)),
-            ]
-        };
-        if open.is_empty() {
-            empty("No endpoint is open.")
-        } else {
-            table("Endpoints", &["State", "Method", "Address"], open.into_iter().map(row).collect())
-        }
+    let rows = move || {
+        let rules = rules.get_value();
+        let mut open: Vec<_> = fates.get().into_iter().zip(&*rules).filter(|(fate, _)| *fate != Fate::Absent).collect();
+        open.sort_by_key(|(fate, _)| *fate);
+        open.into_iter().map(|(fate, rule)| view! { <EndpointRow fate rule=rule.clone() /> }).collect_view()
     };
-    group("card endpoints", vec![disclosure(summary, list)])
+    let is_any_listed = move || fates.read().iter().any(|&fate| fate != Fate::Absent);
+    has_rules.then(|| {
+        view! {
+            <div class="card endpoints">
+                <Disclosure summary=move || view! { <Tally fates=fates.get() /> }>
+                    <Show when=is_any_listed fallback=|| view! { <Empty>"No endpoint is open."</Empty> }>
+                        <Table name="Endpoints" columns=&["State", "Method", "Address"]>{rows}</Table>
+                    </Show>
+                </Disclosure>
+            </div>
+        }
+    })
+}
+
+#[component]
+fn Tally(fates: Vec<Fate>) -> impl IntoView {
+    let number = |wanted| fates.iter().filter(|&&fate| fate == wanted).count();
+    let [held, gained, lost] = [Fate::Held, Fate::Gained, Fate::Lost].map(number);
+    view! {
+        {format!("Opens {} of {} endpoints ", held + gained, fates.len())}
+        {(gained > 0).then(|| view! { <Badge tone=Tone::Good text=format!("+{gained}") /> })}
+        {(lost > 0).then(|| view! { <Badge tone=Tone::Danger text=format!("−{lost}") /> })}
+    }
+}
+
+#[component]
+fn EndpointRow(fate: Fate, rule: RouteRule) -> impl IntoView {
+    let (tone, text) = match fate {
+        Fate::Gained => (Tone::Good, "+ opens"),
+        Fate::Lost => (Tone::Danger, "− closes"),
+        Fate::Held | Fate::Absent => (Tone::Plain, "open"),
+    };
+    let address = format!("{}{}", if rule.host == "*" { "" } else { &rule.host }, rule.path);
+    view! {
+        <tr>
+            <td><Badge tone text /></td>
+            <td class="name">{rule.method}</td>
+            <td class="name">{address}</td>
+        </tr>
+    }
 }

@@ -1,4 +1,4 @@
-//! The lines of the users file that a change touches. The server works them out, since hashes never reach the browser.
+//! What only the server can tell of a change: its notes, and the lines of the file, since hashes never come here.
 
 use std::time::Duration;
 
@@ -6,61 +6,73 @@ use leptos::prelude::*;
 use leptos::task::spawn_local;
 use rolecall_model::wire::{Change, ChangeSet, ChangedLine, DetailedOutcome};
 
-use super::basics::{banner, disclosure, empty, live, nothing, tag, text};
-use super::remote::remote;
 use crate::console::api::{Request, parse};
-use crate::console::state::Console;
+use crate::console::state::{Remote, use_console};
+use crate::console::ui::{Banner, Disclosure, Empty, Fetched, Tone};
 
-pub fn notes(outcome: &DetailedOutcome) -> AnyView {
-    outcome.notes.iter().map(|note| banner("warning", note.clone(), nothing())).collect::<Vec<_>>().into_any()
+fn preview(changes: Vec<Change>) -> Request {
+    Request::preview(&ChangeSet { version: None, changes })
 }
 
-pub fn lines(lines: &[ChangedLine]) -> AnyView {
-    if lines.is_empty() {
-        return empty("The file stays as it is.");
-    }
-    let line = |ChangedLine { added, number, text }: &ChangedLine| {
-        let (class, sign) = if *added { ("line added", "+") } else { ("line removed", "−") };
-        view! { <div class=class>{tag("number", number.to_string())}{tag("sign", sign)}<code>{text.clone()}</code></div> }
+#[component]
+pub(crate) fn Notes(notes: Vec<String>) -> impl IntoView {
+    notes.into_iter().map(|note| view! { <Banner tone=Tone::Warning>{note}</Banner> }).collect_view()
+}
+
+#[component]
+pub(crate) fn Lines(lines: Vec<ChangedLine>) -> impl IntoView {
+    let line = |ChangedLine { added, number, text }| {
+        view! {
+            <div class="line" class:added=added class:removed=!added>
+                <span class="number">{number.to_string()}</span>
+                <span>{if added { "+" } else { "−" }}</span>
+                <code>{text}</code>
+            </div>
+        }
     };
-    view! { <div class="lines">{lines.iter().map(line).collect_view()}</div> }.into_any()
+    view! {
+        {lines.is_empty().then(|| view! { <Empty>"The file stays as it is."</Empty> })}
+        <div class="lines">{lines.into_iter().map(line).collect_view()}</div>
+    }
 }
 
-pub fn preview_request(changes: Vec<Change>) -> Request {
-    Request::post("/v1/impact").json(&ChangeSet { version: None, changes })
-}
-
-/// What only the server knows of `changes`: a refusal, or that a provider has yet to speak. It asks once typing pauses.
-fn forecast(console: Console, changes: Signal<Vec<Change>>) -> AnyView {
+/// The server's notes on `changes`, such as a refusal or that a provider has yet to speak. It asks once typing pauses.
+#[component]
+pub(crate) fn Forecast(changes: Memo<Vec<Change>>) -> impl IntoView {
     const PAUSE: Duration = Duration::from_millis(300);
-    let (outcome, latest) = (RwSignal::new(DetailedOutcome::default()), StoredValue::new(0u32));
+    let (console, notes, latest) = (use_console(), RwSignal::new(Vec::new()), StoredValue::new(0u32));
     Effect::new(move || {
         let (changes, number) = (changes.get(), latest.get_value() + 1);
         latest.set_value(number);
-        let is_latest = move || latest.try_get_value() == Some(number);
         if changes.is_empty() {
-            return outcome.set(DetailedOutcome::default());
+            return notes.set(Vec::new());
         }
+        let is_latest = move || latest.try_get_value() == Some(number);
         let ask = async move {
-            let answer = if is_latest() && window().navigator().on_line() {
-                console.send(preview_request(changes)).await.ok()
-            } else {
-                None
-            };
+            let may_ask = is_latest() && window().navigator().on_line();
+            let answer = if may_ask { console.send(preview(changes).in_short()).await.ok() } else { None };
             if is_latest() {
                 // Half-typed input is often invalid. Saving says why.
-                outcome.set(answer.and_then(|text| parse(&text).ok()).unwrap_or_default());
+                notes.set(answer.and_then(|text| parse::<DetailedOutcome>(&text).ok()).unwrap_or_default().notes);
             }
         };
         set_timeout(move || spawn_local(ask), PAUSE);
     });
-    live(move || outcome.with(notes))
+    move || view! { <Notes notes=notes.get() /> }
 }
 
-/// The server's notes, and the lines once they are asked for.
-pub fn lines_to_change(console: Console, changes: Signal<Vec<Change>>) -> AnyView {
-    let lines = disclosure(text("Lines that change in the file"), move || {
-        remote(console, move || preview_request(changes.get()), |outcome: DetailedOutcome| lines(&outcome.lines))
-    });
-    vec![forecast(console, changes), lines].into_any()
+/// The lines are fetched once they are asked for.
+#[component]
+pub(crate) fn LinesToChange(changes: Memo<Vec<Change>>) -> impl IntoView {
+    view! {
+        <Disclosure summary=|| "Lines that change in the file">
+            <FetchedLines changes />
+        </Disclosure>
+    }
+}
+
+#[component]
+fn FetchedLines(changes: Memo<Vec<Change>>) -> impl IntoView {
+    let remote = Remote::<DetailedOutcome>::new(move || preview(changes.get()));
+    view! { <Fetched remote let:outcome><Lines lines=outcome.lines /></Fetched> }
 }

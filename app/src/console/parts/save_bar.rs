@@ -2,59 +2,43 @@
 
 use leptos::prelude::*;
 
-use super::basics::{banner, button, group, hint, live, nothing, submit_button, task_error, when};
-use crate::console::state::Task;
+use crate::console::state::Saving;
+use crate::console::ui::{Actions, Banner, Button, Look, SubmitButton, TaskProblem, Tone};
 
-/// `conflict` holds what others changed, once a save was refused because of it.
-pub fn save_bar(
-    task: Task,
-    is_dirty: Memo<bool>,
-    conflict: RwSignal<Option<Vec<String>>>,
-    discard: Callback<()>,
-) -> AnyView {
-    let conflict = live(move || {
-        conflict.get().map_or_else(nothing, |changes| {
-            let list = view! {
-                <ul>{changes.into_iter().map(|change| view! { <li>{change}</li> }).collect_view()}</ul>
+#[component]
+pub(crate) fn SaveBar(saving: Saving) -> impl IntoView {
+    let Saving { task, has_edits, news, conflict, discard, .. } = saving;
+    let refused = move |changes| {
+        view! {
+            <Banner tone=Tone::Danger>
+                "Conflict: this changed elsewhere while you were editing, so nothing was saved."
+                <ChangeList changes />
                 "What you typed is still here, and the preview now compares it with the new state. Saving again applies it."
-            };
-            banner("danger", "Conflict: this changed elsewhere while you were editing, so nothing was saved.".into(), list.into_any())
-        })
-    });
-    let state = live(move || {
-        when(is_dirty.get(), || {
-            vec![hint("Unsaved edits"), button("quiet", "Discard", move || discard.run(()))].into_any()
-        })
-    });
-    group(
-        "save-bar",
-        vec![conflict, task_error(task), group("actions end", vec![state, submit_button("primary", "Save", task)])],
-    )
-}
-
-/// `Permissions: a → b`, if the two differ.
-pub fn difference(label: &str, old: &str, new: &str) -> Option<String> {
-    let shown = |value: &str| if value.is_empty() { "none".to_owned() } else { value.to_owned() };
-    (old != new).then(|| format!("{label}: {} → {}", shown(old), shown(new)))
-}
-
-/// What changed among the custom roles.
-pub fn role_differences(old: &rolecall_model::Roles, new: &rolecall_model::Roles) -> Vec<String> {
-    const MOST_LISTED: usize = 10;
-    let list = |roles: &rolecall_model::Roles, name: &str| {
-        roles.position(name).map(|at| roles.definitions()[at].permissions.join(", "))
-    };
-    let changed = new.definitions().iter().filter(|role| !old.definitions().contains(role)).map(|role| {
-        match list(old, &role.name) {
-            Some(before) => difference(&format!("Role {}", role.name), &before, &role.permissions.join(", "))
-                .unwrap_or_else(|| format!("Role {} was renamed", role.name)),
-            None => format!("Role {} was added: {}", role.name, role.permissions.join(", ")),
+            </Banner>
         }
-    });
-    let removed = old
-        .definitions()
-        .iter()
-        .filter(|role| new.position(&role.name).is_none())
-        .map(|role| format!("Role {} was removed", role.name));
-    changed.chain(removed).take(MOST_LISTED).collect()
+    };
+    view! {
+        <div class="save-bar">
+            {move || conflict.get().map(refused)}
+            <Show when=move || !news.read().is_empty() && conflict.read().is_none()>
+                <Banner tone=Tone::Warning>
+                    "Changed elsewhere since you began, and not in the preview yet:"
+                    {move || view! { <ChangeList changes=news.get() /> }}
+                </Banner>
+            </Show>
+            <TaskProblem task />
+            <Actions at_end=true>
+                <Show when=move || has_edits.get()>
+                    <p class="hint">"Unsaved edits" {move || task.is_busy().then_some(", saving…")}</p>
+                    <Button look=Look::Quiet on_press=discard>"Discard"</Button>
+                </Show>
+                <SubmitButton look=Look::Primary task>"Save"</SubmitButton>
+            </Actions>
+        </div>
+    }
+}
+
+#[component]
+fn ChangeList(changes: Vec<String>) -> impl IntoView {
+    view! { <ul>{changes.into_iter().map(|change| view! { <li>{change}</li> }).collect_view()}</ul> }
 }

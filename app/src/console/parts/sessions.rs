@@ -3,70 +3,60 @@
 use leptos::prelude::*;
 use rolecall_model::wire::Session;
 
-use super::basics::{ago, card, empty, named_button, tag, task_error, text, time, when};
-use super::remote::remote;
-use super::table::table;
 use crate::console::api::Request;
-use crate::console::state::{Console, Task};
+use crate::console::state::{Remote, Task, use_console};
+use crate::console::ui::{Ago, Badge, Button, Card, Empty, Fetched, Look, Table, TaskProblem, Time, Tone};
 
-/// A button that deletes `path`, and then has its list fetched again.
-pub fn delete_button(
-    console: Console,
-    task: Task,
-    changed: Trigger,
-    label: &str,
-    name: String,
-    path: String,
-    done: &'static str,
-) -> AnyView {
-    let delete = move || {
-        let request = Request::delete(path.clone());
-        task.run(async move {
-            console.send(request).await?;
-            console.announce(done.into());
-            changed.notify();
-            Ok(())
-        });
-    };
-    named_button("small", label.into(), Some(name), Box::new(delete))
-}
+const MOST_LISTED: usize = 200;
 
 /// `owner` is `/v1/me` or the path of a user.
-pub fn sessions(console: Console, owner: &str, may_end: bool) -> AnyView {
-    let (path, task, changed) = (StoredValue::new(format!("{owner}/sessions")), Task::default(), Trigger::new());
-    let request = move || {
-        changed.track();
-        Request::get(path.get_value())
+#[component]
+pub(crate) fn Sessions(#[prop(into)] owner: Signal<String>, #[prop(into)] may_end: Signal<bool>) -> impl IntoView {
+    let (console, task) = (use_console(), Task::new());
+    let remote = Remote::<Vec<Session>>::new(move || Request::get(owner.get() + "/sessions")).live();
+    let on_end = Callback::new(move |id: String| {
+        let request = Request::delete(format!("{}/sessions/{id}", owner.get_untracked()));
+        task.run(async move {
+            console.send(request).await?;
+            console.announce("The session has ended.");
+            remote.reload();
+            Ok(())
+        });
+    });
+    let row = move |session| view! { <SessionRow session may_end on_end /> };
+    let list = move |sessions: Vec<Session>| match sessions.is_empty() {
+        true => view! { <Empty>"No session is open."</Empty> }.into_any(),
+        false => view! {
+            <Table name="Open sessions" columns=&["Started", "Last seen", "From", "Through", "Action"]>
+                {sessions.into_iter().take(MOST_LISTED).map(row).collect_view()}
+            </Table>
+        }
+        .into_any(),
     };
-    let row = move |session: Session| {
-        let name = format!("End the session from {}", session.address);
-        let end = || {
-            delete_button(
-                console,
-                task,
-                changed,
-                "End",
-                name,
-                format!("{}/{}", path.get_value(), session.id),
-                "The session has ended.",
-            )
-        };
-        let action = if session.current { tag("badge accent", "This one") } else { when(may_end, end) };
-        vec![
-            time(session.started),
-            ago(Some(session.last_seen)),
-            tag("name", session.address),
-            text(session.provider),
-            action,
-        ]
+    view! {
+        <Card title="Sessions">
+            <TaskProblem task />
+            <Fetched remote children=list />
+        </Card>
+    }
+}
+
+#[component]
+fn SessionRow(session: Session, may_end: Signal<bool>, on_end: Callback<String>) -> impl IntoView {
+    let Session { id, address, provider, started, last_seen, current, .. } = session;
+    let name = format!("End the session from {address}");
+    let end = move || {
+        let id = id.clone();
+        (!current && may_end.get())
+            .then(|| view! { <Button look=Look::Small name=name.clone() on_press=move || on_end.run(id.clone())>"End"</Button> })
     };
-    let draw = move |sessions: Vec<Session>| match sessions.is_empty() {
-        true => empty("No session is open."),
-        false => table(
-            "Open sessions",
-            &["Started", "Last seen", "From", "Through", "Action"],
-            sessions.into_iter().take(200).map(row).collect(),
-        ),
-    };
-    card("Sessions", vec![task_error(task), remote(console, request, draw)])
+    view! {
+        <tr>
+            <td data-label="Started"><Time at=started /></td>
+            <td data-label="Last seen"><Ago at=Some(last_seen) /></td>
+            <td data-label="From"><span class="name">{address}</span></td>
+            <td data-label="Through">{provider}</td>
+            <td>{current.then(|| view! { <Badge tone=Tone::Accent text="This one" /> })} {end}</td>
+        </tr>
+    }
 }

@@ -1,6 +1,7 @@
 //! What must agree with the gate.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rolecall_model::Overview;
 use serde_json::{Value, json};
@@ -95,15 +96,26 @@ impl Step<'_> {
 }
 
 impl World {
-    /// The directory as the console holds it.
-    pub async fn overview(&self) -> Overview {
-        let mut answer = self.site.get(&self.root, "/v1/directory").await.json();
-        let ways = serde_json::from_value(answer["waysIn"].take()).unwrap();
-        Overview::new(serde_json::from_value(answer).unwrap(), ways).unwrap()
+    /// Lets the console catch up, and checks that it then holds what a fresh one would.
+    pub async fn catch_up(&mut self) -> Arc<Overview> {
+        let ask = async |earlier: Option<&Arc<Overview>>| {
+            let since = earlier.map_or("", |earlier| &earlier.cursor);
+            let answer = self.site.get(&self.root, &format!("/v1/directory/changes?since={since}")).await;
+            match earlier.filter(|_| answer.status == 304) {
+                Some(earlier) => earlier.clone(),
+                None => Overview::updated(earlier.map(Arc::as_ref), serde_json::from_str(&answer.text).unwrap())
+                    .unwrap()
+                    .into(),
+            }
+        };
+        let (caught_up, fresh) = (ask(self.console.as_ref()).await, ask(None).await);
+        assert_eq!(caught_up.users(), fresh.users());
+        assert_eq!((caught_up.roles.definitions(), &caught_up.ways), (fresh.roles.definitions(), &fresh.ways));
+        self.console.insert(caught_up).clone()
     }
 
     /// Checks who-can and the console against what the gate has just answered.
-    pub async fn check_reviews(&self) {
+    pub async fn check_reviews(&mut self) {
         let fully_seen = self.fully_seen();
         for right in every_right() {
             let answer = self.site.get(&self.root, &format!("/v1/who-can/{right}")).await.json();
@@ -124,8 +136,8 @@ impl World {
                 assert!(self.seen[login].values().any(|opened| opened.allows(&right)), "{login} is listed for {right}");
             }
         }
-        let overview = self.overview().await;
-        for (user, _) in overview.users().filter(|(user, _)| fully_seen.contains(&user.login)) {
+        let overview = self.catch_up().await;
+        for (user, _) in overview.users().iter().filter(|(user, _)| fully_seen.contains(&user.login)) {
             let (reach, seen) = (overview.reach(user), &self.seen[&user.login]);
             assert_eq!(reach.ways().len(), seen.len(), "{reach:?} against {seen:?}");
             for (way, access) in reach.ways() {

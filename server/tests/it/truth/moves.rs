@@ -6,7 +6,7 @@ use std::fs;
 use rolecall::clock::HOUR;
 use rolecall::directory::Person;
 use rolecall_model::wire::{Change, Status};
-use rolecall_model::{AccessImpact, Overview, RoleDefinition, Roles, Tenants};
+use rolecall_model::{AccessImpact, Overview, RoleDefinition, Tenants};
 use serde_json::{Value, json};
 
 use super::checks::Step;
@@ -24,16 +24,13 @@ fn typed_impact(overview: &Overview, change: &Value) -> Option<Value> {
     match serde_json::from_value(change.clone()).unwrap() {
         Change::UpdateRole(edit) => {
             let renaming = roles.renaming(&edit.name, Some(edit.rename.as_ref().unwrap_or(&edit.name)));
-            let mut definitions = roles.definitions().to_vec();
             let name = edit.rename.clone().unwrap_or(edit.name.clone());
-            definitions[roles.position(&edit.name)?] = RoleDefinition { name, permissions: edit.permissions.clone() };
-            definitions.iter_mut().for_each(|role| role.permissions = renaming.list(&role.permissions));
-            Some(json!(
-                overview.impact_of_roles(&Roles::new(catalog.clone(), definitions), renaming).report(catalog).users
-            ))
+            let draft = roles
+                .with_role(roles.position(&edit.name)?, RoleDefinition { name, permissions: edit.permissions.clone() });
+            Some(json!(overview.impact_of_roles(&draft, renaming).report(catalog).users))
         }
         Change::UpdateUser(edit) => {
-            let user = overview.user(&edit.login)?.0;
+            let user = &*overview.user(&edit.login)?.0;
             let change = overview.change(user, &overview.edited(Some(user), &edit, Some(Tenants::NONE_WRITTEN)), roles);
             let impact: AccessImpact<'_> =
                 [(edit.rename.as_deref().unwrap_or(&user.login), change)].into_iter().collect();
@@ -162,7 +159,7 @@ impl World {
         let author = self.a_key(|_, opened| may_ask(opened) && opened.is_administrator() != as_delegate);
         let (author, change) = (author.unwrap_or_else(|| self.keys[0].clone()), self.a_change());
         println!("{} through {} sends {change}", author.login, author.way);
-        let (start, overview) = (self.start(), self.overview().await);
+        let (start, overview) = (self.start(), self.catch_up().await);
         let preview = self.site.call(&author.who, "POST", "/v1/impact", json!({"changes": [change]})).await.json();
         let set = json!({"version": preview["version"], "changes": [change]});
         let answer = self.site.call(&author.who, "POST", "/v1/changes", set).await;

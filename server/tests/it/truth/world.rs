@@ -1,8 +1,10 @@
 //! An installation with two providers, and a credential for every way into it.
 
 use std::collections::BTreeMap;
+use std::sync::Arc;
 
 use rolecall::clock::{HOUR, SECOND};
+use rolecall_model::Overview;
 use rolecall_model::wire::Status;
 use serde_json::Value;
 
@@ -55,6 +57,8 @@ pub struct World {
     /// What the OAuth2 provider last said, by the login that it led to.
     pub claims: BTreeMap<String, Value>,
     pub seen: Seen,
+    /// The directory as an open console holds it.
+    pub console: Option<Arc<Overview>>,
     /// The states that the file has had.
     pub files: Vec<String>,
     /// `diff` runs in a process of its own, whose clock cannot be moved. So a world has either it, or tokens that expire.
@@ -107,6 +111,7 @@ impl World {
             keys,
             claims: BTreeMap::new(),
             seen: Seen::new(),
+            console: None,
             files,
             has_expiring_tokens,
             saved: 0,

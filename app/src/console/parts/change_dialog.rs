@@ -1,0 +1,56 @@
+//! A dialog that shows what a change does, and makes it on a yes.
+
+use leptos::prelude::*;
+use rolecall_model::wire::Change;
+
+use crate::console::state::{Task, use_console};
+use crate::console::ui::{Actions, Button, Dialog, DialogHandle, Look, SubmitButton, TaskForm, TaskProblem};
+
+/// The children are the preview.
+#[component]
+pub(crate) fn ChangeDialog(
+    #[prop(into)] title: String,
+    /// The label of the button that confirms.
+    verb: &'static str,
+    #[prop(default = Look::Primary)] look: Look,
+    #[prop(into)] changes: Signal<Vec<Change>>,
+    /// The version of the directory that the preview rests on.
+    #[prop(default = Signal::stored(None))]
+    version: Signal<Option<i64>>,
+    /// What is announced afterwards.
+    done: String,
+    #[prop(into)] on_close: Callback<()>,
+    #[prop(optional, into)] on_done: Option<Callback<()>>,
+    #[prop(optional, into)] on_conflict: Option<Callback<()>>,
+    children: Children,
+) -> impl IntoView {
+    let (console, task, handle) = (use_console(), Task::new(), DialogHandle::default());
+    let notify = |callback: Option<Callback<()>>| _ = callback.and_then(|callback| callback.try_run(()));
+    let confirm = move || {
+        let (version, changes, done) = (version.get_untracked(), changes.get_untracked(), done.clone());
+        task.run(async move {
+            let saved = console.save(version, changes, &done).await;
+            match &saved {
+                Ok(Some(_)) => {
+                    notify(on_done);
+                    handle.close();
+                }
+                Err(error) if error.is_conflict() => notify(on_conflict),
+                _ => {}
+            }
+            saved.map(drop)
+        });
+    };
+    view! {
+        <Dialog title handle on_close>
+            <TaskForm task on_submit=confirm>
+                {children()}
+                <TaskProblem task />
+                <Actions at_end=true>
+                    <Button on_press=move || handle.close()>"Cancel"</Button>
+                    <SubmitButton look task>{verb}</SubmitButton>
+                </Actions>
+            </TaskForm>
+        </Dialog>
+    }
+}

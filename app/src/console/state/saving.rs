@@ -1,0 +1,69 @@
+//! The one way in which the console changes users and roles: preview, ask if it is grave, save, catch up, offer undo.
+
+use futures_channel::oneshot;
+use leptos::prelude::*;
+use rolecall_model::wire::{Change, ChangeSet, DetailedOutcome};
+
+use super::context::{Console, GraveQuestion, Toast, Undo};
+use crate::console::api::{ApiError, Asker, Request, parse};
+use crate::forms::slips;
+
+impl Console {
+    /// Makes `changes`, which rest on `version` of the directory, and announces `done`. Returns `None` if the user
+    /// thought better of it. After a conflict too, the directory is the latest.
+    pub(crate) async fn save(
+        self,
+        version: Option<i64>,
+        changes: Vec<Change>,
+        done: &str,
+    ) -> Result<Option<DetailedOutcome>, ApiError> {
+        self.toast.set(None);
+        let origin = untrack(|| (self.router.visit(), self.router.href_with(&[])));
+        let Some(set) = self.with_consent(ChangeSet { version, changes }).await? else { return Ok(None) };
+        let before = self.overview.get_untracked();
+        let answer = self.send(Request::post("/v1/changes").json(&set).in_short()).await;
+        if answer.as_ref().map_or_else(ApiError::is_conflict, |_| true) {
+            // If this fails, the next poll makes up for it.
+            self.catch_up(Asker::Person).await.ok();
+        }
+        let outcome: DetailedOutcome = parse(&answer?)?;
+
+        let way_back = before.map(|before| slips::way_back(&set.changes, &outcome, &before));
+        let may_undo = outcome.changed && untrack(|| self.can_change());
+        let undo = way_back.filter(|changes| may_undo && !changes.is_empty()).map(|changes| Undo { changes, origin });
+        let headline = if outcome.changed { done } else { "Nothing changed." };
+        let message =
+            [headline].into_iter().chain(outcome.notes.iter().map(String::as_str)).collect::<Vec<_>>().join(" ");
+        self.show(Toast { message, undo });
+        Ok(Some(outcome))
+    }
+
+    /// Asks the server what `set` does, and the user whether they mean it if that is grave. The set that comes back
+    /// rests on what was seen. One that is bound to fail goes on unasked: the save records why, and says so.
+    async fn with_consent(self, set: ChangeSet) -> Result<Option<ChangeSet>, ApiError> {
+        let preview: DetailedOutcome = match self.send(Request::preview(&set).in_short()).await {
+            Err(error) if error.is_conflict() && set.version.is_some() => return Ok(Some(set)),
+            answer => parse(&answer?)?,
+        };
+        let warnings =
+            self.viewer.with_untracked(|viewer| slips::warnings(&set.changes, &preview.impact, &viewer.me.login));
+        if preview.refusal.is_none() && !warnings.is_empty() {
+            let (consent, answer) = oneshot::channel();
+            self.question.set(Some(GraveQuestion { warnings, consent }));
+            if answer.await.is_err() {
+                return Ok(None);
+            }
+        }
+        Ok(Some(ChangeSet { version: set.version.or(Some(preview.version)), ..set }))
+    }
+
+    /// Takes a save back. A screen that it had given another address returns to the old one.
+    pub(crate) async fn undo(self, Undo { changes, origin: (visit, href) }: Undo) -> Result<(), ApiError> {
+        let is_undone = self.save(None, changes, "Undone.").await?.is_some();
+        let has_moved = untrack(|| self.router.visit() == visit && self.router.href_with(&[]) != href);
+        if is_undone && has_moved {
+            self.router.go(&href);
+        }
+        Ok(())
+    }
+}

@@ -78,12 +78,13 @@ fn compile(root: &Path, out: &Path, is_release: bool) -> Result<PathBuf> {
     Ok(target.join(WASM_TARGET).join(profile).join("rolecall_frontend.wasm"))
 }
 
-/// The style sheets, joined in the order of their names.
+/// The sheets that `index.css` imports, as one.
 fn stylesheet(folder: &Path) -> Result<String> {
-    let mut files = fs::read_dir(folder)?.map(|entry| Ok(entry?.path())).collect::<Result<Vec<_>>>()?;
-    files.retain(|file| file.extension().is_some_and(|extension| extension == "css"));
-    files.sort();
-    Ok(files.iter().map(fs::read_to_string).collect::<std::io::Result<_>>()?)
+    let index = fs::read_to_string(folder.join("index.css"))?;
+    let imports = index.lines().filter_map(|line| line.strip_prefix("@import \"")?.strip_suffix("\";"));
+    let read =
+        |name: &str| fs::read_to_string(folder.join(name)).map_err(|error| format!("style/{name}: {error}").into());
+    imports.map(read).collect()
 }
 
 /// The Rust source that embeds the assets.

@@ -2,7 +2,7 @@
 
 use leptos::prelude::*;
 
-use super::{error_banner, next_field};
+use super::{CopyButton, error_banner, next_field};
 
 /// What the page that asks for a code shows.
 #[derive(Clone)]
@@ -27,7 +27,8 @@ impl Code {
             Some((secret, qr_svg)) => view! {
                 <p class="hint">"Scan this with an authenticator app, then type the six digits that it shows."</p>
                 <div class="qr" role="img" aria-label="Enrolment pattern to scan" inner_html=qr_svg></div>
-                <p class="hint">"If you cannot scan it, enter this key: " <code class="secret">{secret}</code></p>
+                <p class="hint">"If you cannot scan it, enter this key:"</p>
+                <div class="copyable"><code id="key" class="secret">{secret}</code> <CopyButton of="key" /></div>
             }
             .into_any(),
             None => view! { <p class="hint">"Type the six digits from your authenticator app, or one of your recovery codes."</p> }.into_any(),
@@ -57,7 +58,8 @@ impl Code {
 pub(super) fn recovery_codes(codes: Vec<String>, next: String) -> AnyView {
     view! {
         <p class="hint">"Each stands in for your app once. They are not shown again, so store them somewhere safe."</p>
-        <ul class="recovery-codes">{codes.into_iter().map(|code| view! { <li><code>{code}</code></li> }).collect_view()}</ul>
+        <ul id="codes" class="recovery-codes">{codes.into_iter().map(|code| view! { <li><code>{code}</code></li> }).collect_view()}</ul>
+        <CopyButton of="codes" />
         <a class="button primary" href=next>"Continue"</a>
     }
     .into_any()

@@ -1,4 +1,4 @@
-//! The pages that the server renders. All but the console's shell are plain forms that need no script.
+//! The pages that the server renders. All but the console's shell are plain forms that work without their script.
 
 mod code;
 mod setup;
@@ -54,8 +54,17 @@ pub enum Page {
     },
 }
 
-/// The whole HTML document of a page.
+/// The whole HTML document of a page, as text. `nonce` lets its script run under a Content-Security-Policy.
+pub fn html(frame: Frame, page: Page, nonce: &str) -> String {
+    Owner::new().with(|| document_with(frame, page, Some(nonce.into())).to_html())
+}
+
+/// The whole HTML document of a page, without the script of the plain forms.
 pub fn document(frame: Frame, page: Page) -> AnyView {
+    document_with(frame, page, None)
+}
+
+fn document_with(frame: Frame, page: Page, nonce: Option<String>) -> AnyView {
     let Frame { base, module, script, style, icon } = frame;
     let is_console = matches!(page, Page::Console);
     let (title, body) = match page {
@@ -74,6 +83,9 @@ pub fn document(frame: Frame, page: Page) -> AnyView {
             <script type="module" src=script></script>
         }
     });
+    let comforts = nonce.filter(|_| !is_console).map(|nonce| {
+        view! { <script type="module" nonce=nonce inner_html=include_str!("comforts.js")></script> }
+    });
     view! {
         <!DOCTYPE html>
         <html lang="en">
@@ -85,7 +97,7 @@ pub fn document(frame: Frame, page: Page) -> AnyView {
                 <link rel="stylesheet" href=style />
                 {console_files}
             </head>
-            <body>{body}</body>
+            <body>{body} {comforts}</body>
         </html>
     }
     .into_any()
@@ -129,6 +141,12 @@ fn error_banner(error: Option<String>) -> impl IntoView {
     error.map(|error| view! { <p class="banner danger" role="alert">{sentence(&error)}</p> })
 }
 
+/// Copies the text of the element whose id is `of`.
+#[component]
+fn CopyButton(of: &'static str) -> impl IntoView {
+    view! { <button type="button" class="small" data-copies=of hidden>"Copy"</button> }
+}
+
 fn next_field(next: Option<String>) -> impl IntoView {
     next.map(|next| view! { <input type="hidden" name="next" value=next /> })
 }
@@ -143,7 +161,10 @@ fn credentials(login: String, purpose: &'static str, takes_focus: bool) -> impl 
         </div>
         <div class="field">
             <label for="password">"Password"</label>
-            <input id="password" name="password" type="password" required autocomplete=purpose autofocus=takes_focus && has_login />
+            <div class="revealable">
+                <input id="password" name="password" type="password" required autocomplete=purpose autofocus=takes_focus && has_login />
+                <button type="button" class="reveal" aria-controls="password" hidden>"Show"</button>
+            </div>
         </div>
     }
 }

@@ -37,8 +37,6 @@ pub struct Service {
 impl Service {
     /// Builds the routes.
     pub fn new(directory: Arc<Directory>) -> Self {
-        // Rendering spawns through Leptos's own executor. This fails only if it is already set.
-        any_spawner::Executor::init_tokio().ok();
         let app = Arc::new(Shared { directory, metrics: Default::default() });
         let (router, document) = super::routes().split_for_parts();
         let actions = rudder::Actions::new(&document);

@@ -37,7 +37,7 @@ async fn form(app: &App, access: &Access<BeforeCode>, next: &Next, error: Option
         if is_enrolled { None } else { Some(app.directory.begin_enrolment(caller, &access.origin.client).await?) };
     let enrolment = enrolment.map(|enrolment| (enrolment.secret.0, enrolment.qr_svg));
     let page = Code { enrolment, is_required: caller.owes_code, next: next.0.clone(), error };
-    Ok(render(app, Page::Code(page), &[logout_sites(app), next.site().into_iter().collect()].concat()).await)
+    Ok(render(app, Page::Code(page), &[logout_sites(app), next.site().into_iter().collect()].concat()))
 }
 
 fn to_sign_in(app: &App, next: &Next) -> Response {
@@ -74,7 +74,6 @@ async fn give_code(State(app): State<App>, access: Result<Access<BeforeCode>>, f
                 next.proceed(&app, false)
             } else {
                 render(&app, Page::RecoveryCodes { codes: accepted.recovery_codes, next: next.address(&app) }, &[])
-                    .await
             };
             Ok(Cookie::Session.set(response, &accepted.cookie.0, access.origin.is_https, &app.directory.config.web))
         }

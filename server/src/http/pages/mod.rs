@@ -5,13 +5,10 @@ mod oauth;
 mod setup;
 mod sign_in;
 
-use axum::body::Body;
-use axum::extract::{Request, State};
-use axum::http::{HeaderMap, HeaderValue, Uri, header};
-use axum::response::{IntoResponse, Redirect, Response};
+use axum::extract::State;
+use axum::http::{HeaderMap, Uri, header};
+use axum::response::{Html, IntoResponse, Redirect, Response};
 use axum::routing::get;
-use leptos::prelude::{use_context, use_nonce};
-use leptos_axum::ResponseOptions;
 use rolecall_app::Page;
 use url::Url;
 use utoipa_axum::routes;
@@ -21,6 +18,7 @@ use super::cookies::Cookie;
 use super::error::ApiError;
 use super::origin::{Origin, safe_destination};
 use super::{App, Result, Routes, assets};
+use crate::auth::secret;
 use crate::directory::{Error, SignedIn};
 
 pub(super) fn routes() -> Routes {
@@ -35,30 +33,23 @@ pub(super) fn routes() -> Routes {
 
 /// Renders a page under a Content-Security-Policy. Browsers hold the redirect that answers a form to `form-action`
 /// too, so `destinations` names the other sites where a form of this page may end up.
-async fn render(app: &App, page: Page, destinations: &[Url]) -> Response {
+fn render(app: &App, page: Page, destinations: &[Url]) -> Response {
     let frame = assets::frame(&app.directory.config.web.base);
     let destinations: String =
         destinations.iter().map(|url| format!(" {}", url.origin().ascii_serialization())).collect();
     let scripts = if matches!(page, Page::Console) { " 'self' 'wasm-unsafe-eval'; connect-src 'self'" } else { "" };
-    let view = move || {
-        // Leptos ends each page with a small inline script of its own.
-        let nonce = use_nonce().map(|nonce| nonce.to_string()).unwrap_or_default();
-        let policy = format!(
-            "default-src 'none'; script-src 'nonce-{nonce}'{scripts}; style-src 'self'; img-src 'self'; \
-             form-action 'self'{destinations}; base-uri 'none'; frame-ancestors 'none'"
-        );
-        if let (Some(response), Ok(policy)) = (use_context::<ResponseOptions>(), HeaderValue::try_from(policy)) {
-            response.insert_header(header::CONTENT_SECURITY_POLICY, policy);
-        }
-        rolecall_app::document(frame.clone(), page.clone())
-    };
-    leptos_axum::render_app_async(view)(Request::new(Body::empty())).await
+    let nonce = secret::random();
+    let policy = format!(
+        "default-src 'none'; script-src 'nonce-{nonce}'{scripts}; style-src 'self'; img-src 'self'; \
+         form-action 'self'{destinations}; base-uri 'none'; frame-ancestors 'none'"
+    );
+    ([(header::CONTENT_SECURITY_POLICY, policy)], Html(rolecall_app::html(frame, page, &nonce))).into_response()
 }
 
 /// An error, for someone in a browser.
 pub(super) async fn failure(app: &App, error: &ApiError) -> Response {
     let title = error.status.canonical_reason().unwrap_or("Error").into();
-    render(app, Page::Notice { title, message: error.message.clone() }, &[]).await
+    render(app, Page::Notice { title, message: error.message.clone() }, &[])
 }
 
 /// Where a browser goes once it is signed in.
@@ -125,7 +116,7 @@ async fn console(State(app): State<App>, uri: Uri, headers: HeaderMap) -> Result
     let next = Next::new(&app, &here.unwrap_or_default());
     match identify(&app.directory, &headers, Accepts::Session).await {
         Ok(caller) if caller.owes_code => Ok(next.proceed(&app, true)),
-        Ok(_) => Ok(render(&app, Page::Console, &logout_sites(&app)).await),
+        Ok(_) => Ok(render(&app, Page::Console, &logout_sites(&app))),
         Err(Error::Unauthenticated(_)) => Ok(Redirect::to(&next.through(&app, "/login")).into_response()),
         Err(error) => Err(error.into()),
     }

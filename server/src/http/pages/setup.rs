@@ -33,7 +33,6 @@ async fn form(app: &App, fields: &Form, error: Option<String>) -> Response {
         Page::Setup(Setup { key, login, error, min_password_length: app.directory.config.passwords.min_length }),
         &[],
     )
-    .await
 }
 
 /// The form for the first administrator

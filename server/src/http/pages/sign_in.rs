@@ -46,7 +46,7 @@ pub(super) async fn form(app: &App, next: &Next, login: &str, error: Option<&Api
         form: directory.config.web.login_form,
         needs_setup: directory.needs_setup(),
     };
-    let response = render(app, Page::SignIn(page), next.site().as_slice()).await;
+    let response = render(app, Page::SignIn(page), next.site().as_slice());
     error.into_iter().fold(response, |response, error| error.mark(response))
 }
 

@@ -50,7 +50,7 @@ fn build() -> Result<()> {
 fn compile(root: &Path, out: &Path, is_release: bool) -> Result<PathBuf> {
     // OUT_DIR is <target>/<profile>/build/<package>/out. Sharing the folder spares clippy and tests a build each.
     let target = out.ancestors().nth(4).unwrap_or(out).join("wasm");
-    let profile = if is_release { "wasm-release" } else { "wasm-dev" };
+    let profile = if is_release { "wasm-release" } else { "wasm-quick" };
     let mut cargo = Command::new("bash");
     cargo.current_dir(root).arg("scripts/with-wasm");
     cargo.args(["cargo", "build", "--package", "rolecall-frontend", "--target", WASM_TARGET, "--profile", profile]);

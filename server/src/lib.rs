@@ -1,7 +1,7 @@
 //! The Rolecall server and command line.
 //!
 //! Each module imports only from those after it: [`cli`], [`http`], [`directory`], [`auth`], [`users_file`],
-//! [`store`], [`config`], and last [`clock`], [`encoding`], `printable` and `spelling`.
+//! [`store`], [`config`], and last [`clock`], [`encoding`], `printable`, `spelling` and `spreadsheet`.
 
 pub mod auth;
 pub mod cli;
@@ -12,5 +12,6 @@ pub mod encoding;
 pub mod http;
 mod printable;
 mod spelling;
+mod spreadsheet;
 pub mod store;
 pub mod users_file;

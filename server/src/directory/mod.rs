@@ -14,6 +14,7 @@ mod upkeep;
 
 use std::collections::BTreeMap;
 use std::net::IpAddr;
+use std::ops::Range;
 use std::path::Path;
 use std::sync::Arc;
 
@@ -38,7 +39,7 @@ use crate::auth::totp::Enrolment;
 use crate::auth::{Flow, Hasher, Identity, OAuthClient, Providers};
 use crate::clock::Clock;
 use crate::config::{Config, Paths};
-use crate::store::Store;
+use crate::store::{AuditFilter, Store};
 
 /// The result of anything that the directory does.
 pub type Result<T> = std::result::Result<T, Error>;
@@ -174,6 +175,11 @@ impl Directory {
     /// As [`Directory::describe_revision`], with tenants and ways in.
     pub async fn describe_revision_in_detail(&self, number: i64) -> Result<wire::DetailedOutcome> {
         self.history().describe_revision(number).await
+    }
+
+    /// The entries of the audit log that match, newest first. A login also stands for its user's former ones.
+    pub(crate) async fn audit(&self, filter: AuditFilter, span: Range<wire::Millis>) -> Result<Vec<wire::AuditEntry>> {
+        self.history().audit(filter, span).await
     }
 
     /// Finds the caller, and counts the request as a use of the session or token. It may still owe a code.

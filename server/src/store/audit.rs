@@ -1,7 +1,9 @@
 //! The audit log.
 
-use rolecall_model::wire::AuditEntry;
-use sqlx::AnyConnection;
+use std::ops::Range;
+
+use rolecall_model::wire::{AuditEntry, Millis};
+use sqlx::{AnyConnection, AssertSqlSafe};
 
 use super::rows::{Cell, insert, json, storable};
 use super::{Store, StoreError};
@@ -20,6 +22,12 @@ pub struct AuditFilter {
     pub action: String,
     /// Text anywhere in the actor, subject, address, detail or rights.
     pub text: String,
+}
+
+/// A login that a user once had, and the ids of the entries from that time.
+pub(crate) struct FormerLogin {
+    pub(crate) login: String,
+    pub(crate) entries: Range<i64>,
 }
 
 /// Runs under the write lock, so the next id is free. With `is_unlogged`, the entries are left for a server to log.
@@ -62,14 +70,47 @@ fn entry((id, at, actor, via, address, action, subject, detail, rights): Row) ->
 impl Store {
     /// The entries that match, newest first.
     pub async fn audit(&self, filter: &AuditFilter) -> Result<Vec<AuditEntry>, StoreError> {
-        const SQL: &str = "SELECT id, at, actor, via, address, action, subject, detail, rights FROM audit \
-            WHERE id < $1 AND ($2 = '' OR actor = $2 OR subject = $2) AND action LIKE $3 ESCAPE '!' \
-            AND LOWER(actor || ' ' || subject || ' ' || address || ' ' || detail || ' ' || rights) LIKE LOWER($4) ESCAPE '!' \
-            ORDER BY id DESC LIMIT $5";
+        self.audit_within(filter, Millis::MIN..Millis::MAX, &[]).await
+    }
+
+    /// As [`Store::audit`], for a span of time. The filter's login also stands for its `former` ones.
+    pub(crate) async fn audit_within(
+        &self,
+        filter: &AuditFilter,
+        span: Range<Millis>,
+        former: &[FormerLogin],
+    ) -> Result<Vec<AuditEntry>, StoreError> {
+        let is_former =
+            |n: usize| format!(" OR ((actor = ${n} OR subject = ${n}) AND id >= ${} AND id < ${})", n + 1, n + 2);
+        let former_logins: String = (8..).step_by(3).take(former.len()).map(is_former).collect();
+        let sql = format!(
+            "SELECT id, at, actor, via, address, action, subject, detail, rights FROM audit \
+             WHERE id < $1 AND ($2 = '' OR actor = $2 OR subject = $2{former_logins}) AND action LIKE $3 ESCAPE '!' \
+             AND LOWER(actor || ' ' || subject || ' ' || address || ' ' || detail || ' ' || rights) LIKE LOWER($4) ESCAPE '!' \
+             AND at >= $6 AND at < $7 ORDER BY id DESC LIMIT $5"
+        );
         let literal = |text: &str| storable(text).replace('!', "!!").replace('%', "!%").replace('_', "!_");
-        let query = sqlx::query_as(SQL).bind(filter.before).bind(storable(&filter.login));
+        let query = sqlx::query_as(AssertSqlSafe(sql)).bind(filter.before).bind(storable(&filter.login));
         let query = query.bind(format!("{}%", literal(&filter.action))).bind(format!("%{}%", literal(&filter.text)));
-        query.bind(filter.limit).fetch_all(&self.pool).await?.into_iter().map(entry).collect()
+        let mut query = query.bind(filter.limit).bind(span.start).bind(span.end);
+        for FormerLogin { login, entries } in former {
+            query = query.bind(storable(login)).bind(entries.start).bind(entries.end);
+        }
+        query.fetch_all(&self.pool).await?.into_iter().map(entry).collect()
+    }
+
+    /// The id and detail of the latest entry before `before` by which someone came to have `login`: their creation, or
+    /// a change whose detail starts with `renamed`.
+    pub(crate) async fn arrival(
+        &self,
+        login: &str,
+        before: i64,
+        renamed: &str,
+    ) -> Result<Option<(i64, String)>, StoreError> {
+        let sql = "SELECT id, detail FROM audit WHERE subject = $1 AND id < $2 \
+            AND (action = 'user.create' OR (action LIKE 'user.%' AND detail LIKE $3)) ORDER BY id DESC LIMIT 1";
+        let query = sqlx::query_as(sql).bind(storable(login)).bind(before).bind(format!("{renamed}%"));
+        Ok(query.fetch_optional(&self.pool).await?)
     }
 
     /// The oldest entries that no server has logged. Each is given to one caller only, on whichever replica.

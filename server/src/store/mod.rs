@@ -23,6 +23,7 @@ use sqlx::postgres::PgListener;
 use sqlx::{AnyPool, SqlStr};
 
 pub use audit::AuditFilter;
+pub(crate) use audit::FormerLogin;
 pub use counters::Counter;
 pub(crate) use counters::SETUP_LINKS;
 pub use delta::Delta;

@@ -29,7 +29,10 @@ impl Edit {
             }
             Change::DeleteRole(name) => self.delete_role(name),
             Change::AllowLegacyHashes(allowed) => self.allow_legacy_hashes(*allowed),
-            Change::Undo(_) => reversal.map_or(Ok(()), |reversal| self.undo(reversal)),
+            Change::Undo(_) => {
+                self.is_restoring = true;
+                reversal.map_or(Ok(()), |reversal| self.undo(reversal)).inspect(|()| self.is_restoring = false)
+            }
         }
     }
 }

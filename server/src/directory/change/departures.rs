@@ -170,5 +170,6 @@ impl WorkingCopy {
         });
         self.move_tokens(old, new);
         self.note_renamed(old, new);
+        self.predecessors.insert(new.into(), old.into());
     }
 }

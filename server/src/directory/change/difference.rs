@@ -11,7 +11,15 @@ use super::working_copy::WorkingCopy;
 use crate::directory::state::{Person, Via};
 use crate::users_file::{UsersFile, shown_list};
 
-pub(super) const RENAMED_FROM: &str = "renamed from ";
+/// What the detail of an audit entry starts with when its subject had another name before.
+pub(crate) const RENAMED_FROM: &str = "renamed from ";
+pub(super) const PASSWORD_CHANGED: &str = "password changed";
+pub(super) const PASSWORD_REMOVED: &str = "password removed";
+
+/// That other name, if `detail` tells of one.
+pub(crate) fn former_name(detail: &str) -> Option<&str> {
+    detail.strip_prefix(RENAMED_FROM)?.split("; ").next()
+}
 
 /// What happens to one user.
 pub(super) struct UserDifference {
@@ -78,7 +86,7 @@ fn edits(old: Person<'_>, new: Person<'_>) -> (Vec<String>, bool) {
         details.push(format!("tenants: {had} → {has}"));
     }
     if !new.dossier.is_same_password(old.password(), new.password()) {
-        details.push(format!("password {}", if new.password().is_empty() { "removed" } else { "changed" }));
+        details.push(if new.password().is_empty() { PASSWORD_REMOVED } else { PASSWORD_CHANGED }.into());
         opens = true;
     }
     if (&was.provider, &was.subject) != (&is.provider, &is.subject) {
@@ -163,6 +171,9 @@ impl Difference {
                     users.extend(compare(old, new, access));
                 }
             }
+        }
+        for user in users.iter_mut().filter(|user| user.origin.is_none()) {
+            user.details.splice(..0, copy.predecessors.get(&user.login).map(|old| format!("{RENAMED_FROM}{old}")));
         }
         users.sort_by(|a, b| a.login.cmp(&b.login));
         Self { users, is_first_load: false }

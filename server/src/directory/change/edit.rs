@@ -4,6 +4,7 @@ use rolecall_model::Right;
 use rolecall_model::wire::Status;
 
 use super::file_draft::FileDraft;
+use super::input::clean_list;
 use super::refusal::Refusal;
 use super::verdict::Named;
 use super::working_copy::WorkingCopy;
@@ -21,6 +22,8 @@ pub(crate) struct Edit {
     pub(super) lacking: Option<Refusal>,
     /// False for a change that nobody chooses, or that gives its author nothing that they have not just proved.
     pub(super) is_guarded: bool,
+    /// Set while an undo puts back what the file once held. That need not be fit to be typed today.
+    pub(super) is_restoring: bool,
     /// The version that the changes rest on.
     pub(super) rests_on: Option<i64>,
     pub(super) named: Named,
@@ -38,6 +41,7 @@ impl Edit {
             caller,
             lacking: None,
             is_guarded: true,
+            is_restoring: false,
             rests_on: None,
             named: Named::default(),
             renames: Vec::new(),
@@ -101,6 +105,11 @@ impl Edit {
         let login = login.ok_or_else(|| Error::no_user(typed))?.to_owned();
         self.named.addressed.insert(login.clone());
         Ok(login)
+    }
+
+    /// The items of a list as they are to be written.
+    pub(super) fn list(&self, items: &[String]) -> Result<Vec<String>> {
+        if self.is_restoring { Ok(items.to_vec()) } else { clean_list(items) }
     }
 
     /// Replaces the whole file.

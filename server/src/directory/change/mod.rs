@@ -24,7 +24,7 @@ mod users;
 mod verdict;
 mod working_copy;
 
-pub(super) use difference::Difference;
+pub(super) use difference::{Difference, RENAMED_FROM, former_name};
 pub(super) use edit::Edit;
 pub(super) use file_draft::FileDraft;
 pub(super) use forecast::some_of;

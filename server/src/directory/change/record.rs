@@ -6,7 +6,10 @@ use std::sync::Arc;
 use rolecall_model::wire::{AuditEntry, DetailedImpact, Revision};
 use rolecall_model::{Delta, Rights, RoleDefinition, Roles};
 
-use super::difference::{Difference, RENAMED_FROM, joined, reaches_everybody, roles_differ, settings};
+use super::difference::{
+    Difference, PASSWORD_CHANGED, PASSWORD_REMOVED, RENAMED_FROM, former_name, joined, reaches_everybody, roles_differ,
+    settings,
+};
 use super::working_copy::WorkingCopy;
 use crate::store::{self, Digest, NewRevision, Rename};
 
@@ -137,10 +140,14 @@ fn summarise(entries: &[AuditEntry]) -> String {
     const MOST_NAMED: usize = 3;
     let phrase = |entry: &AuditEntry| match entry.action.split_once('.') {
         Some(("file", "load")) => format!("load {}", entry.detail),
-        Some((kind @ ("user" | "role"), verb)) => match entry.detail.strip_prefix(RENAMED_FROM) {
-            Some(rest) => format!("rename {kind} {} to {}", rest.split("; ").next().unwrap_or(rest), entry.subject),
-            None => format!("{verb} {kind} {}", entry.subject),
-        },
+        Some((kind @ ("user" | "role"), verb)) => {
+            let password = entry.detail.split("; ").find(|part| [PASSWORD_CHANGED, PASSWORD_REMOVED].contains(part));
+            let password = password.map(|what| format!(" ({what})")).unwrap_or_default();
+            match former_name(&entry.detail) {
+                Some(former) => format!("rename {kind} {former} to {}{password}", entry.subject),
+                None => format!("{verb} {kind} {}{password}", entry.subject),
+            }
+        }
         _ => "change the settings".into(),
     };
     let named = entries.iter().take(MOST_NAMED).map(phrase).collect::<Vec<_>>().join(", ");

@@ -4,14 +4,16 @@ use rolecall_model::wire::RoleEdit;
 use rolecall_model::{Right, same_name, validate_role_name};
 
 use super::edit::Edit;
-use super::input::{clean_list, invalid};
+use super::input::invalid;
 use crate::directory::{Error, Result};
 use crate::store::{Rename, Token};
 use crate::users_file::{NewEntry, unmasked};
 
 impl Edit {
     fn check_role_name(&mut self, name: &str, former: Option<&str>) -> Result<()> {
-        validate_role_name(name).map_err(|error| invalid("the name of a role", name, &error))?;
+        if !self.is_restoring {
+            validate_role_name(name).map_err(|error| invalid("the name of a role", name, &error))?;
+        }
         match self.draft.settled()?.roles().position(name) {
             Some(_) if !former.is_some_and(|former| same_name(former, name)) => {
                 Err(Error::Exists(format!("there is already a role {name:?}")))
@@ -40,7 +42,7 @@ impl Edit {
         self.require(Right::ADMINISTRATION_WRITE);
         self.check_roles_fresh()?;
         self.check_role_name(&role.name, None)?;
-        let list = self.copy.before.file.document.join(&clean_list(&role.permissions)?);
+        let list = self.copy.before.file.document.join(&self.list(&role.permissions)?);
         self.draft.editor.add_role(NewEntry::default().with("name", &role.name).with("permissions", &list));
         self.draft.settled().map(drop)
     }
@@ -50,9 +52,8 @@ impl Edit {
         let position = self.existing_role(&role.name)?;
         let file = self.draft.settled()?;
         let entry = file.document.role(position);
-        self.draft
-            .editor
-            .set_permissions(entry, &unmasked(file.roles(), clean_list(&role.permissions)?, entry.permissions()));
+        let list = unmasked(file.roles(), self.list(&role.permissions)?, entry.permissions());
+        self.draft.editor.set_permissions(entry, &list);
         let old = &file.roles().definitions()[position].name;
         if let Some(new) = role.rename.as_ref().filter(|new| *new != old) {
             self.check_role_name(new, Some(old))?;

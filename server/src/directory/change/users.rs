@@ -16,7 +16,9 @@ use crate::users_file::{Entry, MAX_FILE_BYTES, NewEntry, StoredHash, unmasked};
 impl Edit {
     /// Checks that `login` can be given to a user, who until now was called `former`.
     fn check_free(&mut self, login: &str, former: Option<&str>) -> Result<()> {
-        validate_login(login).map_err(|error| invalid("a login", login, &error))?;
+        if !self.is_restoring {
+            validate_login(login).map_err(|error| invalid("a login", login, &error))?;
+        }
         let file = self.draft.claim(&[login])?;
         let declared = file.policy.declaration(login).map(|position| file.document.user(position).name());
         let after = &self.copy.after;
@@ -29,7 +31,7 @@ impl Edit {
         if let Some(taken) = declared.into_iter().chain(external).find(|&taken| Some(taken) != former).or(root) {
             return Err(Error::Exists(format!("the login {taken:?} is taken")));
         }
-        match after.look_alike(login, former).filter(|_| !self.copy.is_present(login)) {
+        match after.look_alike(login, former).filter(|_| !self.copy.is_present(login) && !self.is_restoring) {
             Some(other) => Err(Error::Exists(format!("the login {login:?} looks like {other:?}, which is taken"))),
             None => Ok(()),
         }
@@ -131,10 +133,12 @@ impl Edit {
     /// Edits `entry`, or without one adds it.
     fn set_fields(&mut self, user: &UserEdit, login: &str, entry: Option<Entry<'_>>) -> Result<()> {
         let (roles, saved) = (self.copy.before.roles(), entry.into_iter().flat_map(Entry::permissions));
-        let permissions = user.permissions.as_deref().map(clean_list).transpose()?;
+        let permissions = user.permissions.as_deref().map(|list| self.list(list)).transpose()?;
         let permissions = permissions.map(|list| unmasked(roles, list, saved));
         let password = user.password.as_ref().map(|password| self.checked_hash(login, password)).transpose()?;
-        let tenants = user.tenants.as_deref().map(clean_tenants).transpose()?;
+        let tenants =
+            user.tenants.as_deref().map(|tenants| if self.is_restoring { Ok(tenants) } else { clean_tenants(tenants) });
+        let tenants = tenants.transpose()?;
         let tenants = tenants.filter(|&tenants| tenants != "*" || entry.is_some_and(|entry| entry.tenants().is_some()));
 
         if let Some(entry) = entry {

@@ -32,6 +32,8 @@ pub(crate) struct WorkingCopy {
     pub(crate) origins: BTreeMap<String, String>,
     /// Users of a provider whose entry goes while they stay.
     pub(super) undeclared: BTreeSet<String>,
+    /// The same for users who were renamed on disk. They count as one who goes and one who comes.
+    pub(super) predecessors: BTreeMap<String, String>,
     pub(crate) batch: Batch,
     pub(crate) extras: Extras,
     sessions: HashMap<Digest, Stored<Session>>,
@@ -50,6 +52,7 @@ impl WorkingCopy {
             touched: BTreeSet::new(),
             origins: BTreeMap::new(),
             undeclared: BTreeSet::new(),
+            predecessors: BTreeMap::new(),
             batch: Batch::default(),
             extras: Extras::default(),
             sessions: HashMap::default(),

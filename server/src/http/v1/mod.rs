@@ -3,6 +3,7 @@
 mod account;
 mod changes;
 mod directory;
+mod download;
 mod records;
 mod review;
 mod review_table;

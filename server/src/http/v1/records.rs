@@ -1,18 +1,27 @@
 //! History and the audit log.
 
 use axum::Json;
+use axum::response::Response;
 use rolecall_model::wire::{AuditEntry, DetailedOutcome, Revision};
 use serde::Deserialize;
+use tokio::task::block_in_place;
 use utoipa::IntoParams;
 use utoipa_axum::routes;
 
+use super::download;
 use crate::http::access::{Access, Read};
+use crate::http::error::ApiError;
 use crate::http::input::{InPath, InQuery};
 use crate::http::{Result, Routes};
+use crate::spreadsheet::audit_table;
 use crate::store::AuditFilter;
 
 pub(super) fn routes() -> Routes {
-    Routes::new().routes(routes!(history)).routes(routes!(revision)).routes(routes!(audit))
+    Routes::new()
+        .routes(routes!(history))
+        .routes(routes!(revision))
+        .routes(routes!(audit))
+        .routes(routes!(export_audit))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -50,12 +59,25 @@ async fn revision(access: Access<Read>, InPath(number): InPath<i64>) -> Result<J
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 struct Filter {
-    /// A login that is the actor or the subject.
+    /// A login that is the actor or the subject, or was the same user's before a rename.
     login: Option<String>,
     /// The start of the action, such as `login` or `user.delete`.
     action: Option<String>,
     /// Text anywhere in the entry.
     text: Option<String>,
+    /// Only entries from this time on.
+    since: Option<i64>,
+    /// Only entries before this time.
+    until: Option<i64>,
+}
+
+impl Filter {
+    async fn read(self, access: &Access<Read>, (before, limit): (i64, i64)) -> Result<Vec<AuditEntry>> {
+        let span = self.since.unwrap_or(i64::MIN)..self.until.unwrap_or(i64::MAX);
+        let [login, action, text] =
+            [self.login, self.action, self.text].map(|text| text.unwrap_or_default().chars().take(1000).collect());
+        Ok(access.directory().audit(AuditFilter { before, limit, login, action, text }, span).await?)
+    }
 }
 
 /// The audit log
@@ -67,10 +89,18 @@ async fn audit(
     InQuery(paging): InQuery<Paging>,
     InQuery(filter): InQuery<Filter>,
 ) -> Result<Json<Vec<AuditEntry>>> {
-    let (before, limit) = paging.bounds();
-    let snapshot = &access.caller.snapshot;
-    let login = filter.login.map(|login| snapshot.find_account(&login).map_or(login, |account| account.login.clone()));
-    let [login, action, text] =
-        [login, filter.action, filter.text].map(|text| text.unwrap_or_default().chars().take(1000).collect());
-    Ok(Json(access.directory().store.audit(&AuditFilter { before, limit, login, action, text }).await?))
+    Ok(Json(filter.read(&access, paging.bounds()).await?))
+}
+
+/// The audit log, for a spreadsheet
+///
+/// Needs `administration_read`. Refused if more than 200,000 entries match.
+#[utoipa::path(get, path = "/v1/audit.csv", tag = "records", params(Filter), responses((status = 200, description = "Newest first", body = String, content_type = "text/csv")))]
+async fn export_audit(access: Access<Read>, InQuery(filter): InQuery<Filter>) -> Result<Response> {
+    const MOST_ROWS: i64 = 200_000;
+    let entries = filter.read(&access, (i64::MAX, MOST_ROWS + 1)).await?;
+    if entries.len() > MOST_ROWS as usize {
+        return Err(ApiError::invalid("more than 200,000 entries match; export a shorter span of time"));
+    }
+    download::csv("audit-log.csv", block_in_place(|| audit_table(entries)))
 }

@@ -1,17 +1,17 @@
 //! Access review: roles, who holds a right, and the export.
 
 use axum::Json;
-use axum::http::header;
-use axum::response::{IntoResponse, Response};
+use axum::response::Response;
 use rolecall_model::wire::{Holding, Resolution, Role, UserFilter};
-use rolecall_model::{Meaning, Right};
+use rolecall_model::{Meaning, Rights};
 use serde::Deserialize;
 use tokio::task::block_in_place;
 use utoipa::{IntoParams, ToSchema};
 use utoipa_axum::routes;
 
+use super::download;
 use super::review_table::review_table;
-use crate::directory::{Error, Holder, Snapshot};
+use crate::directory::{Holder, Snapshot};
 use crate::http::access::{Access, Read};
 use crate::http::error::ApiError;
 use crate::http::input::{InPath, InQuery, JsonBody};
@@ -75,30 +75,28 @@ async fn resolve(
     })
 }
 
-fn right(snapshot: &Snapshot, name: &str) -> Result<Right> {
-    snapshot
-        .roles()
-        .catalog()
-        .right(name)
-        .ok_or_else(|| ApiError::not_found(format!("{name:?} is not a single right such as node_read")))
+/// One right, or the three of `<object>_all`.
+fn rights(snapshot: &Snapshot, name: &str) -> Result<Rights> {
+    let unknown = || ApiError::not_found(format!("{name:?} is not a right such as node_read or node_all"));
+    snapshot.roles().catalog().requirement(name).ok_or_else(unknown)
 }
 
 /// Who holds a right, and through which chain of roles
 ///
-/// Needs `administration_read`.
+/// Needs `administration_read`. For `<object>_all`, whoever holds all three rights is listed once for each.
 #[utoipa::path(get, path = "/v1/who-can/{right}", tag = "review", params(("right" = String, Path, example = "node_read")), responses((status = 200, description = "Sorted by login, then the root admin", body = Vec<Holding>)))]
 async fn who_can(access: Access<Read>, InPath(name): InPath<String>) -> Result<Json<Vec<Holding>>> {
     let snapshot = &access.caller.snapshot;
-    let right = right(snapshot, &name)?;
-    Ok(Json(block_in_place(|| {
-        snapshot.holders(access.directory().clock.now()).filter_map(|holder| holder.holding(right)).collect()
-    })))
+    let needed = rights(snapshot, &name)?;
+    let holdings = |holder: Holder<'_>| needed.iter().filter_map(|right| holder.holding(right)).collect::<Vec<_>>();
+    let holders = snapshot.holders(access.directory().clock.now()).filter(|holder| holder.can(&needed));
+    Ok(Json(block_in_place(|| holders.flat_map(holdings).collect())))
 }
 
 #[derive(Deserialize, IntoParams)]
 #[into_params(parameter_in = Query)]
 struct Selection {
-    /// Only the holders of this right.
+    /// Only the holders of this right, or of all three of `<object>_all`.
     right: Option<String>,
     /// Only such users.
     #[param(inline)]
@@ -111,16 +109,13 @@ struct Selection {
 #[utoipa::path(get, path = "/v1/review.csv", tag = "review", params(Selection), responses((status = 200, description = "The table", body = String, content_type = "text/csv")))]
 async fn export(access: Access<Read>, InQuery(selection): InQuery<Selection>) -> Result<Response> {
     let (snapshot, now) = (&access.caller.snapshot, access.directory().clock.now());
-    let wanted = selection.right.map(|name| right(snapshot, &name)).transpose()?;
+    let wanted = selection.right.map(|name| rights(snapshot, &name)).transpose()?;
     let is_selected = |holder: &Holder<'_>| {
-        wanted.is_none_or(|right| holder.can(&right.into()))
+        wanted.as_ref().is_none_or(|needed| holder.can(needed))
             && selection.filter.is_none_or(|filter| holder.matches(filter, now))
     };
-    let table = block_in_place(|| review_table(snapshot.roles(), snapshot.holders(now).filter(is_selected)))
-        .map_err(|error| Error::Unavailable(error.to_string()))?;
-    let headers = [
-        (header::CONTENT_TYPE, "text/csv; charset=utf-8"),
-        (header::CONTENT_DISPOSITION, "attachment; filename=\"access-review.csv\""),
-    ];
-    Ok((headers, table).into_response())
+    download::csv(
+        "access-review.csv",
+        block_in_place(|| review_table(snapshot.roles(), snapshot.holders(now).filter(is_selected))),
+    )
 }

@@ -5,6 +5,7 @@ use rolecall_model::Roles;
 use crate::clock::rfc3339;
 use crate::config::ROOT_PROVIDER;
 use crate::directory::Holder;
+use crate::spreadsheet;
 use crate::users_file::shown_list;
 
 const HEADINGS: [&str; 10] = [
@@ -19,22 +20,6 @@ const HEADINGS: [&str; 10] = [
     "permissions",
     "administrator",
 ];
-
-/// Makes a spreadsheet take a cell for text. Some split at `;` whatever the file says, and some trim a cell
-/// first, so a formula sign is defused wherever a cell could start.
-fn inert(cell: &str) -> String {
-    let mut safe = String::with_capacity(cell.len());
-    let mut may_start_cell = true;
-    for c in cell.chars().map(|c| if c.is_control() { ' ' } else { c }) {
-        if may_start_cell && matches!(c, '=' | '+' | '-' | '@' | '＝' | '＋' | '－' | '＠') {
-            let blanks = safe.len() - safe.trim_end().len();
-            safe.insert(safe.len() - blanks, '\'');
-        }
-        may_start_cell = c == ';' || (may_start_cell && (c.is_whitespace() || c == '"'));
-        safe.push(c);
-    }
-    safe
-}
 
 fn yes(holds: bool) -> String {
     if holds { "yes" } else { "no" }.into()
@@ -70,12 +55,8 @@ fn row(roles: &Roles, holder: &Holder<'_>) -> Vec<String> {
 }
 
 /// One row for each holder, and one column for each right.
-pub(super) fn review_table<'a>(roles: &Roles, holders: impl Iterator<Item = Holder<'a>>) -> csv::Result<Vec<u8>> {
-    let mut table = csv::WriterBuilder::new().terminator(csv::Terminator::CRLF).from_writer(Vec::from("\u{feff}"));
+pub(super) fn review_table<'a>(roles: &Roles, holders: impl Iterator<Item = Holder<'a>>) -> std::io::Result<Vec<u8>> {
     let rights = roles.catalog().rights().map(|right| roles.catalog().name(right));
     let headings = HEADINGS.map(String::from).into_iter().chain(rights).chain(["ways in".into()]).collect();
-    for cells in [headings].into_iter().chain(holders.map(|holder| row(roles, &holder))) {
-        table.write_record(cells.iter().map(|cell| inert(cell)))?;
-    }
-    table.into_inner().map_err(|error| error.into_error().into())
+    spreadsheet::table([headings].into_iter().chain(holders.map(|holder| row(roles, &holder))))
 }

@@ -4,7 +4,8 @@ use std::collections::BTreeMap;
 
 use rolecall_model::routes::RouteRule;
 use rolecall_model::wire::{
-    self, Diagnostic, Grant, Holding, ListedToken, Me, Millis, Provider, Rules, Source, Status, User, UserWays, WaysIn,
+    self, Diagnostic, Grant, Holding, ListedToken, Me, Millis, Provider, Role, Rules, Source, Status, User, UserWays,
+    WaysIn,
 };
 use rolecall_model::{Right, WayIn};
 
@@ -100,6 +101,31 @@ impl Snapshot {
             case_sensitive: self.file.document.is_case_sensitive(),
             legacy_hashes_allowed: self.file.document.allows_legacy_hashes(),
         }
+    }
+
+    /// The predefined roles, then the custom ones, each with what it grants.
+    pub(crate) fn describe_roles(&self) -> Vec<Role> {
+        let roles = self.roles();
+        let names = |rights| roles.catalog().names(rights);
+        let predefined = roles.predefined().map(|(name, rights)| Role {
+            name: name.into(),
+            predefined: true,
+            permissions: Vec::new(),
+            authz: names(rights),
+            rejected: None,
+        });
+        let custom = roles.definitions().iter().enumerate().map(|(position, role)| {
+            let rejected = roles.describe_rejection(position);
+            let authz = roles.catalog().names(&roles.resolve(rejected.is_none().then_some(&role.name)));
+            Role {
+                name: role.name.clone(),
+                predefined: false,
+                permissions: shown_list(roles, &role.permissions),
+                authz,
+                rejected,
+            }
+        });
+        predefined.chain(custom).collect()
     }
 
     /// What `rolecall check` finds, cut to the most severe.

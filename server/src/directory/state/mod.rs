@@ -7,6 +7,7 @@ mod describe;
 mod holders;
 mod live;
 mod person;
+mod recent;
 mod settings;
 mod snapshot;
 mod tokens;

@@ -8,9 +8,9 @@ use rolecall_model::{Catalog, Roles};
 use super::accounts::{Accounts, Dossier};
 use super::live::{Live, Map, new_map, put};
 use super::person::Person;
+use super::recent::Recent;
 use super::settings::Settings;
 use super::tokens::Tokens;
-use super::updates::Recent;
 use crate::config::{Config, FILE_PROVIDER};
 use crate::spelling::appearance;
 use crate::store::{
@@ -68,8 +68,7 @@ impl Snapshot {
         }
         if changes.complete {
             (self.accounts, self.sessions, self.tokens) = (Accounts::new(), new_map(), Tokens::new());
-            // A process that has just started may have other properties than the one that a client last asked.
-            self.recent.horizon = version + i64::from(before.state == State::default());
+            self.recent.horizon = version;
         }
         for Stored { record, .. } in changes.accounts {
             let details = details.accounts.remove(&record.login).unwrap_or_default();
@@ -85,6 +84,22 @@ impl Snapshot {
         self.state = changes.state;
         self.note_changes(&before);
         Ok(())
+    }
+
+    /// Notes what sets this snapshot apart from `before`, once its state is final.
+    pub(in crate::directory) fn note_changes(&mut self, before: &Self) {
+        const SETS_OF_ROLES_KEPT: usize = 4;
+        let (state, recent) = (self.state, &mut self.recent);
+        if state.epoch != before.state.epoch {
+            recent.horizon = recent.horizon.max(state.version);
+        }
+        if state.revision != before.state.revision || self.accounts.latest_stamp() == state.version {
+            recent.changed = state.version;
+        }
+        if state.roles_version != before.state.roles_version {
+            recent.roles.insert(0, (before.state.roles_version, before.recorded.roles().clone()));
+            recent.roles.truncate(SETS_OF_ROLES_KEPT);
+        }
     }
 
     /// As [`Tokens::put`], at `version`. More than a new use counts as a change to its owner.

@@ -15,23 +15,14 @@ use super::snapshot::Snapshot;
 use crate::store::Digest;
 use crate::users_file::shown_role;
 
-/// How far back a snapshot can tell what changed.
-#[derive(Clone, Debug, Default)]
-pub(crate) struct Recent {
-    /// The oldest version that changes can be told from.
-    pub(super) horizon: i64,
-    /// The latest version that changed the file, an account or a token. Sessions do not count.
-    pub(super) changed: i64,
-    /// The latest sets of roles before this one, each with its `roles_version`.
-    roles: Vec<(i64, Arc<Roles>)>,
-}
-
 /// What a client has.
 #[derive(Clone, Debug, PartialEq)]
 pub(crate) struct Cursor {
     pub(crate) version: i64,
     /// `None` while the file in force is no revision, and so has no version.
     roles_version: Option<i64>,
+    /// A digest of what the properties decide. A restart or another replica may have other ones.
+    setup: String,
     /// A digest of all that changes without a write, such as the health of providers.
     surroundings: String,
 }
@@ -39,18 +30,20 @@ pub(crate) struct Cursor {
 impl fmt::Display for Cursor {
     fn fmt(&self, f: &mut fmt::Formatter<'_>) -> fmt::Result {
         let roles_version = self.roles_version.map(|version| version.to_string()).unwrap_or_default();
-        write!(f, "{}.{roles_version}.{}", self.version, self.surroundings)
+        write!(f, "{}.{roles_version}.{}.{}", self.version, self.setup, self.surroundings)
     }
 }
 
 impl Cursor {
     /// `None` for a text that is no cursor. Such a client gets everything.
     pub(crate) fn parse(text: &str) -> Option<Self> {
-        let (version, rest) = text.split_once('.')?;
-        let (roles_version, surroundings) = rest.split_once('.')?;
+        let [version, roles_version, setup, surroundings] = text.split('.').collect::<Vec<_>>()[..] else {
+            return None;
+        };
         Some(Self {
             version: version.parse().ok()?,
             roles_version: roles_version.parse().ok(),
+            setup: setup.into(),
             surroundings: surroundings.into(),
         })
     }
@@ -75,30 +68,18 @@ fn splices(old: &Roles, new: &Roles) -> Vec<RoleSplice> {
 }
 
 impl Snapshot {
-    /// Notes what sets this snapshot apart from `before`, once its state is final.
-    pub(in crate::directory) fn note_changes(&mut self, before: &Self) {
-        const SETS_OF_ROLES_KEPT: usize = 4;
-        let (state, recent) = (self.state, &mut self.recent);
-        if state.epoch != before.state.epoch {
-            recent.horizon = recent.horizon.max(state.version);
-        }
-        if state.revision != before.state.revision || self.accounts.latest_stamp() == state.version {
-            recent.changed = state.version;
-        }
-        if state.roles_version != before.state.roles_version {
-            recent.roles.insert(0, (before.state.roles_version, before.recorded.roles().clone()));
-            recent.roles.truncate(SETS_OF_ROLES_KEPT);
-        }
-    }
-
     pub(crate) fn cursor(&self, surroundings: &Surroundings) -> Cursor {
         let is_recorded = Arc::ptr_eq(&self.file, &self.recorded);
         let unrecorded = (!is_recorded).then(|| Arc::as_ptr(&self.file).addr());
-        let Surroundings { read_only, providers, throttled, .. } = surroundings;
+        let Surroundings { read_only, providers, throttled, routes, .. } = surroundings;
+        let catalog = self.roles().catalog();
+        let setup =
+            Digest::of(format!("{:?}", (routes, catalog.declared(), catalog.is_strict(), &self.settings.providers)));
         let digest = Digest::of(format!("{:?}", (read_only, providers, throttled, &self.file_error, unrecorded)));
         Cursor {
             version: self.state.version,
             roles_version: is_recorded.then_some(self.state.roles_version),
+            setup: setup.short(),
             surroundings: digest.short(),
         }
     }
@@ -117,7 +98,8 @@ impl Snapshot {
     /// What a client at `known` lacks. Without a cursor that this snapshot can build on, that is everything.
     pub(crate) fn update_since(&self, known: Option<&Cursor>, surroundings: Surroundings) -> DirectoryUpdate {
         let cursor = self.cursor(&surroundings);
-        let known = known.filter(|known| self.can_tell_changes_since(known) && cursor.roles_version.is_some());
+        let known = known.filter(|known| self.can_tell_changes_since(known) && known.setup == cursor.setup);
+        let known = known.filter(|_| cursor.roles_version.is_some());
         let base = known.and_then(|known| Some((known.version, self.roles_at(known.roles_version?)?)));
         let (source, now) = (self.source(&surroundings), surroundings.now);
         let mut update = DirectoryUpdate::new(cursor.to_string(), cursor.version, now, source, surroundings.providers);

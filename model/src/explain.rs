@@ -4,7 +4,30 @@ use crate::names::same_name;
 use crate::rights::{Right, Rights};
 use crate::roles::{Meaning, Rejection, RoleDefinition, Roles};
 
+/// Tells which item of a list leads to one role.
+#[derive(Debug)]
+pub struct WayTo<'a> {
+    roles: &'a Roles,
+    name: &'a str,
+    /// For each custom role, whether it includes that role at any depth.
+    leads: Vec<bool>,
+}
+
+impl WayTo<'_> {
+    /// The item of `list` that is the role, or else the first that includes it.
+    pub fn find<'l>(&self, list: &[&'l str]) -> Option<&'l str> {
+        let includes = |item: &&&str| matches!(self.roles.meaning(item), Some(Meaning::Custom(at)) if self.leads[at]);
+        list.iter().find(|item| same_name(item, self.name)).or_else(|| list.iter().find(includes)).copied()
+    }
+}
+
 impl Roles {
+    /// Prepares to look for the holders of the role `name`, predefined or custom.
+    pub fn way_to<'a>(&'a self, name: &'a str) -> WayTo<'a> {
+        let lists_it = |at: &usize| self.definitions()[*at].permissions.iter().any(|item| same_name(item, name));
+        WayTo { roles: self, name, leads: self.leading_to((0..self.definitions().len()).filter(lists_it).collect()) }
+    }
+
     /// The names that lead from an item of `list` down to the permission that grants `right`.
     pub fn chain<S: AsRef<str>>(&self, list: &[S], right: Right) -> Option<Vec<String>> {
         self.resolve(list).allows(right).then(|| self.descend(list, &|rights| rights.allows(right)))
@@ -57,8 +80,8 @@ impl Roles {
         reached
     }
 
-    /// For each custom role, whether it is the one at `target` or includes it through any depth of nesting.
-    pub(crate) fn leading_to(&self, target: usize) -> Vec<bool> {
+    /// For each custom role, whether it is one of those at `targets` or includes one through any depth of nesting.
+    pub(crate) fn leading_to(&self, targets: Vec<usize>) -> Vec<bool> {
         let mut leads = vec![false; self.definitions().len()];
         let mut includers: Vec<Vec<usize>> = vec![Vec::new(); leads.len()];
         for (position, role) in self.definitions().iter().enumerate() {
@@ -68,7 +91,7 @@ impl Roles {
                 }
             }
         }
-        let mut pending = vec![target];
+        let mut pending = targets;
         while let Some(position) = pending.pop() {
             if leads.get_mut(position).is_some_and(|leads| !std::mem::replace(leads, true)) {
                 pending.extend(&includers[position]);

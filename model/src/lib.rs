@@ -44,6 +44,7 @@ pub use catalog::{Catalog, InvalidObject};
 pub use completion::{Completion, Problem};
 pub use coverage::Coverage;
 pub use diagnostics::{Code, Finding, Severity, Subject, findings};
+pub use explain::WayTo;
 pub use impact::{Delta, Impact};
 pub use names::{
     InvalidName, MAX_LOGIN_BYTES, fold_case, nearest, same_name, split_list, validate_login, validate_permission,

@@ -66,7 +66,7 @@ impl Roles {
     /// For each custom role, whether the role at `editing` can include it without forming a cycle.
     fn harmless_for(&self, editing: Option<usize>) -> Vec<bool> {
         match editing {
-            Some(position) => self.leading_to(position).into_iter().map(|leads| !leads).collect(),
+            Some(position) => self.leading_to(vec![position]).into_iter().map(|leads| !leads).collect(),
             None => vec![true; self.definitions().len()],
         }
     }

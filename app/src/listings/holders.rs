@@ -2,7 +2,7 @@
 
 use std::collections::BTreeMap;
 
-use rolecall_model::{Meaning, Overview};
+use rolecall_model::{Meaning, Overview, same_name};
 
 /// For each custom role, how many users list it themselves.
 pub(crate) fn direct_counts(directory: &Overview) -> Vec<usize> {
@@ -21,7 +21,7 @@ pub(crate) fn direct_counts(directory: &Overview) -> Vec<usize> {
 pub(crate) fn by_way(directory: &Overview, name: &str) -> Vec<(Option<String>, Vec<String>)> {
     let mut ways: BTreeMap<Option<&str>, Vec<String>> = BTreeMap::new();
     for (user, through) in directory.holders_of(name) {
-        let through = through.map(|role| directory.roles.role_name(role).unwrap_or(role));
+        let through = (!same_name(through, name)).then(|| directory.roles.role_name(through).unwrap_or(through));
         ways.entry(through).or_default().push(user.login.clone());
     }
     ways.into_iter().map(|(through, logins)| (through.map(String::from), logins)).collect()

@@ -12,7 +12,7 @@ use crate::access::{FileEntry, Profile, Reach};
 use crate::names::same_name;
 use crate::population::Population;
 use crate::rights::Rights;
-use crate::roles::{Meaning, Roles};
+use crate::roles::Roles;
 use crate::routes::RouteRule;
 use crate::wire::{Millis, PasswordKind, Provider, Source, TokenLimits, User, UserWays, WaysIn};
 
@@ -126,23 +126,9 @@ impl Overview {
         self.profile(user).reach(&self.roles, self.now)
     }
 
-    /// Who holds the custom role `name`: those who list it, with `None`, and those who list a role that includes it
-    /// at any depth, with that role.
-    pub fn holders_of(&self, name: &str) -> Vec<(&Member, Option<&str>)> {
-        let including = self.roles.position(name).map(|position| self.roles.leading_to(position)).unwrap_or_default();
-        let leads_there = |item: &&str| match self.roles.meaning(item) {
-            Some(Meaning::Custom(position)) => including.get(position) == Some(&true),
-            _ => false,
-        };
-        let mut holders = Vec::new();
-        for (user, _) in &self.members {
-            let list = self.profile(user).lists(&self.roles);
-            if list.iter().any(|item| same_name(item, name)) {
-                holders.push((&**user, None));
-            } else if let Some(through) = list.into_iter().find(leads_there) {
-                holders.push((&**user, Some(through)));
-            }
-        }
-        holders
+    /// Who holds the role `name`, each with the item of their list that is the role or includes it.
+    pub fn holders_of(&self, name: &str) -> Vec<(&Member, &str)> {
+        let (way_to, users) = (self.roles.way_to(name), self.members.iter().map(|(user, _)| &**user));
+        users.filter_map(|user| Some((user, way_to.find(&self.profile(user).lists(&self.roles))?))).collect()
     }
 }

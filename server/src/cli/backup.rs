@@ -4,7 +4,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::terminal::{note, say};
+use super::terminal::{Consent, note, say};
 use super::{Installation, Outcome, note_staged_edit};
 use crate::directory::restore;
 
@@ -40,10 +40,15 @@ pub(super) struct Restore {
     /// Replace an installation that already holds users
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    consent: Consent,
 }
 
 impl Restore {
     pub(super) async fn run(self, Installation { paths, config }: &Installation) -> Outcome {
+        if self.force {
+            self.consent.ask("Replace all users, history and tokens of this installation?")?;
+        }
         restore(paths, config, &self.file, self.force).await?;
         say(&format!("restored from {}; everybody signs in again", self.file.display()))?;
         Ok(true)

@@ -9,7 +9,7 @@ use rolecall_model::Severity;
 use rolecall_model::wire::Diagnostic;
 use serde::Serialize;
 
-use super::terminal::{count, say, say_json};
+use super::terminal::{Ink, count, say, say_in, say_json};
 use super::view::read_bytes;
 use super::{Failure, Installation, Outcome};
 use crate::users_file::{Located, UsersFile};
@@ -40,11 +40,16 @@ struct Authz {
 fn show(name: &str, Located { diagnostic, caret }: &Located) -> io::Result<()> {
     let Diagnostic { severity, code, line, column, message, help, source } = diagnostic;
     let margin = " ".repeat(line.to_string().len());
-    say(&format!("{}[{code}]: {message}", severity.name()))?;
+    let ink = match severity {
+        Severity::Error => Ink::Bad,
+        Severity::Warning => Ink::Warning,
+        Severity::Note => Ink::Note,
+    };
+    say_in(ink, &format!("{}[{code}]: {message}", severity.name()))?;
     say(&format!("{margin}--> {name}:{line}:{column}"))?;
     if !source.trim().is_empty() {
         say(&format!("{line} | {source}"))?;
-        say(&format!("{margin} | {}^", " ".repeat(*caret)))?;
+        say_in(ink, &format!("{margin} | {}^", " ".repeat(*caret)))?;
     }
     say(&format!("{margin} = help: {help}"))?;
     say("")

@@ -7,7 +7,7 @@ use std::sync::Arc;
 use clap::Args;
 use rolecall_model::{AccessImpact, Catalog, Delta};
 
-use super::terminal::{count, say, say_change, say_json};
+use super::terminal::{Ink, count, say, say_change, say_in, say_json};
 use super::view::{View, read_file};
 use super::{Installation, Outcome};
 use crate::directory::TakenIn;
@@ -61,7 +61,7 @@ fn alarm(delta: &Delta) -> Option<&'static str> {
 fn as_text(impact: &AccessImpact<'_>, catalog: &Catalog) -> io::Result<()> {
     for (change, logins) in &impact.groups {
         let alarm = alarm(&change.rights).map(|alarm| format!(" ({alarm})"));
-        say(&format!("{}{}", logins.join(", "), alarm.unwrap_or_default()))?;
+        say_in(Ink::Heading, &format!("{}{}", logins.join(", "), alarm.unwrap_or_default()))?;
         say_change(&change.named(catalog))?;
     }
     say(&format!("{} affected", count(impact.users(), "user")))

@@ -7,7 +7,7 @@ use clap::Args;
 use rolecall_model::Severity;
 use rolecall_model::wire::Status;
 
-use super::terminal::{count, say};
+use super::terminal::{Ink, count, say_in};
 use super::view::read_file;
 use super::{Failure, Installation, Outcome};
 use crate::auth::{Ldap, Providers, tls};
@@ -29,16 +29,16 @@ struct Findings {
 
 impl Findings {
     fn ok(&self, step: &str, detail: impl Display) -> io::Result<()> {
-        say(&format!("ok    {step}: {detail}"))
+        say_in(Ink::Good, &format!("ok    {step}: {detail}"))
     }
 
     fn warn(&self, step: &str, detail: impl Display) -> io::Result<()> {
-        say(&format!("warn  {step}: {detail}"))
+        say_in(Ink::Warning, &format!("warn  {step}: {detail}"))
     }
 
     fn fail(&mut self, step: &str, detail: impl Display) -> io::Result<()> {
         self.failures += 1;
-        say(&format!("FAIL  {step}: {detail}"))
+        say_in(Ink::Bad, &format!("FAIL  {step}: {detail}"))
     }
 
     /// Reports a failure, and passes on a success.

@@ -3,7 +3,7 @@
 use clap::Args;
 use rolecall_model::wire::{Change, ChangeSet};
 
-use super::terminal::{note, say, say_impact, say_json, say_table};
+use super::terminal::{Ink, note, say, say_headed_table, say_impact, say_in, say_json};
 use super::{Installation, Outcome, hand_over, operator};
 use crate::clock::rfc3339;
 
@@ -30,7 +30,7 @@ impl History {
                 let rows = revisions
                     .into_iter()
                     .map(|one| [one.number.to_string(), rfc3339(one.at), one.author, one.via, one.summary]);
-                say_table([["REVISION", "WHEN", "AUTHOR", "VIA", "CHANGE"].map(String::from)].into_iter().chain(rows))?;
+                say_headed_table(["REVISION", "WHEN", "AUTHOR", "VIA", "CHANGE"], rows)?;
             }
             return Ok(true);
         };
@@ -41,7 +41,8 @@ impl History {
             outcome.notes.iter().for_each(|text| note(text));
             say_impact(&outcome.impact)?;
             for line in &outcome.lines {
-                say(&format!("{:>5} {} {}", line.number, if line.added { '+' } else { '-' }, line.text))?;
+                let (ink, sign) = if line.added { (Ink::Good, '+') } else { (Ink::Bad, '-') };
+                say_in(ink, &format!("{:>5} {sign} {}", line.number, line.text))?;
             }
         }
         Ok(true)

@@ -1,5 +1,6 @@
 //! The command line: one file for each command.
 
+mod audit;
 mod backup;
 mod check;
 mod demo;
@@ -8,8 +9,11 @@ mod doctor;
 mod explain;
 mod hash;
 mod history;
+mod lists;
 mod manual;
+mod role;
 mod serve;
+mod show_user;
 mod terminal;
 mod token;
 mod transfer;
@@ -69,11 +73,16 @@ enum Command {
     /// Add, change and list users, whether or not a server runs
     #[command(subcommand)]
     User(user::User),
+    /// List, show, add, change and delete custom roles
+    #[command(subcommand)]
+    Role(role::Role),
     /// Make, list and revoke personal API tokens
     #[command(subcommand)]
     Token(token::Token),
     /// List the revisions of the users file, or show what one did
     History(history::History),
+    /// Search the audit log
+    Audit(audit::Audit),
     /// Reverse what a revision did, except to passwords
     Undo(history::Undo),
     /// Check the configuration and try each provider (exit 1 when a step fails)
@@ -193,6 +202,8 @@ async fn dispatch(Cli { options, command }: Cli) -> Outcome {
         Command::Diff(diff) => diff.run(installation()?).await,
         Command::Hash => hash::run(&installation()?),
         Command::User(user) => user.run(installation()?).await,
+        Command::Role(role) => role.run(installation()?).await,
+        Command::Audit(audit) => audit.run(installation()?).await,
         Command::Token(token) => token.run(installation()?).await,
         Command::History(history) => history.run(installation()?).await,
         Command::Undo(undo) => undo.run(installation()?).await,
@@ -222,7 +233,7 @@ pub fn run() -> ExitCode {
         Ok(is_in_order) => ExitCode::from(u8::from(!is_in_order)),
         Err(Failure::Io(error)) if error.kind() == io::ErrorKind::BrokenPipe => ExitCode::from(failure_code),
         Err(failure) => {
-            terminal::complain("error", &failure.to_string());
+            terminal::error(&failure.to_string());
             ExitCode::from(failure_code)
         }
     }

@@ -3,7 +3,7 @@
 use clap::Subcommand;
 use rolecall_model::wire::{ListedToken, Millis, NewToken};
 
-use super::terminal::{count, say, say_json, say_table};
+use super::terminal::{count, say, say_headed_table, say_json};
 use super::{Installation, Outcome, hand_over, operator};
 use crate::auth::secret::random_bytes;
 use crate::clock::rfc3339;
@@ -88,9 +88,7 @@ impl Token {
                         [token.id, token.name, expires, time(token.last_used), list]
                     },
                 );
-                say_table(
-                    [["ID", "NAME", "EXPIRES", "LAST USED", "PERMISSIONS"].map(String::from)].into_iter().chain(rows),
-                )?;
+                say_headed_table(["ID", "NAME", "EXPIRES", "LAST USED", "PERMISSIONS"], rows)?;
             }
         }
         Ok(true)

@@ -7,28 +7,68 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::terminal::{count, say};
+use super::terminal::{Consent, Ink, count, note, say, say_impact, say_in};
 use super::view::read_file;
 use super::{Failure, Installation, Outcome, hand_over, operator};
-use crate::directory::move_to_postgres;
+use crate::directory::{Snapshot, move_to_postgres};
+use crate::users_file::UsersFile;
 
 #[derive(Args)]
 pub(super) struct Import {
     /// A users file
     file: PathBuf,
+    /// Show what it would do, and change nothing (exit 1 if it would be refused)
+    #[arg(long)]
+    dry_run: bool,
+    #[command(flatten)]
+    consent: Consent,
+}
+
+/// The users of the file in force whom `file` does not have.
+fn deleted_by<'a>(file: &UsersFile, snapshot: &'a Snapshot) -> Vec<&'a str> {
+    let logins = snapshot.file.policy.users().map(|(_, login, _)| login);
+    logins.filter(|login| file.policy.declaration(login).is_none()).collect()
 }
 
 impl Import {
-    pub(super) async fn run(self, installation: Installation) -> Outcome {
+    pub(super) async fn run(self, mut installation: Installation) -> Outcome {
         let file = read_file(&self.file, &installation.config.catalog)?;
+        // A dry run leaves no new database behind.
+        let scratch = (self.dry_run && !installation.has_database()).then(tempfile::tempdir).transpose()?;
+        if let Some(scratch) = &scratch {
+            installation.paths.data = scratch.path().into();
+        }
         let directory = installation.open().await?;
-        let outcome = directory.import(&operator(), &file.document.bytes()).await?;
+        let (before, bytes) = (directory.snapshot(), file.document.bytes());
+        let deleted = deleted_by(&file, &before);
+        let deletion = format!("{}: {}", count(deleted.len(), "user"), deleted.join(", "));
+        if self.dry_run {
+            let outcome = directory.preview_import(&operator(), &bytes).await?;
+            say_impact(&outcome.impact)?;
+            deleted.first().map(|_| say_in(Ink::Bad, &format!("this would delete {deletion}"))).transpose()?;
+            say(&format!(
+                "the access of {} would change; nothing was changed",
+                count(outcome.impact.users.len(), "user")
+            ))?;
+            outcome.notes.iter().for_each(|text| note(text));
+            return Ok(outcome.refusal.is_none());
+        }
+        deleted.first().map(|_| self.consent.ask(&format!("This deletes {deletion}. Go on?"))).transpose()?;
+        let outcome = directory.import_in_detail(&operator(), &bytes).await?;
         hand_over(&directory).await;
         let (revision, affected) = (directory.snapshot().state.revision, count(outcome.impact.users.len(), "user"));
         say(&format!(
             "revision {revision} holds {}; the rights of {affected} changed",
             count(file.policy.users().count(), "user")
         ))?;
+        outcome.notes.iter().for_each(|text| note(text));
+        if !deleted.is_empty() {
+            say_in(Ink::Bad, &format!("deleted {deletion}"))?;
+            note(&format!(
+                "to get them back with their passwords, import what `rolecall export --revision {}` prints",
+                revision - 1
+            ));
+        }
         Ok(true)
     }
 }
@@ -72,10 +112,15 @@ pub(super) struct MoveToPostgres {
     /// Replace what the PostgreSQL database already holds
     #[arg(long)]
     force: bool,
+    #[command(flatten)]
+    consent: Consent,
 }
 
 impl MoveToPostgres {
     pub(super) async fn run(self, Installation { paths, config }: Installation) -> Outcome {
+        if self.force {
+            self.consent.ask("Replace everything that the PostgreSQL database holds?")?;
+        }
         move_to_postgres(&paths, config, self.force).await?;
         say(&format!(
             "copied to PostgreSQL; {} and {} are no longer used",

@@ -2,13 +2,14 @@
 
 use clap::{Args, Subcommand};
 use rolecall_model::wire::{Change, ChangeSet, Info, ListEdit, NewPassword, Secret, UserEdit, UserFilter};
-use rolecall_model::{Problem, split_list};
 
-use super::terminal::{complain, note, read_password, say, say_change, say_json, say_table};
+use super::lists::{items, warn_of_revoked, warn_of_unknown};
+use super::show_user::show_user;
+use super::terminal::{Consent, note, read_password, say, say_change, say_headed_table, say_json};
 use super::{Failure, Installation, Outcome, hand_over, operator};
 use crate::clock::rfc3339;
-use crate::directory::{Directory, Person};
-use crate::users_file::{shown, shown_list};
+use crate::directory::{Directory, Person, Snapshot};
+use crate::users_file::shown_list;
 
 #[derive(Subcommand)]
 pub(super) enum User {
@@ -30,7 +31,12 @@ pub(super) enum User {
     /// Let a user in again, and lift any throttling of the login
     Enable(Login),
     /// Remove a user from the file
-    Delete(Login),
+    Delete {
+        /// The user
+        login: String,
+        #[command(flatten)]
+        consent: Consent,
+    },
     /// Give a user another login; their record, sessions and tokens follow
     Rename {
         /// The user
@@ -46,6 +52,14 @@ pub(super) enum User {
         login: String,
         /// file, ldap, oidc:<id> or oauth2:<id>
         provider: String,
+    },
+    /// Show all that is known of a user, and what each of their ways in opens
+    Show {
+        /// The user
+        login: String,
+        /// Print JSON
+        #[arg(long)]
+        json: bool,
     },
     /// List the users
     List {
@@ -121,10 +135,6 @@ fn filter(name: &str) -> Result<UserFilter, String> {
         .ok_or_else(|| format!("write one of {}", UserFilter::ALL.map(|(_, name, _)| name).join(", ")))
 }
 
-fn items(lists: &[String]) -> Vec<String> {
-    lists.iter().flat_map(|list| split_list(list)).map(String::from).collect()
-}
-
 impl User {
     pub(super) async fn run(self, installation: Installation) -> Outcome {
         let directory = installation.open().await?;
@@ -133,6 +143,7 @@ impl User {
         let edit = |login: &str| UserEdit { login: login.into(), ..UserEdit::default() };
         let list = |list: &List| ListEdit { logins: vec![list.login.clone()], permissions: items(&list.permissions) };
         let (login, done, change) = match self {
+            Self::Show { login, json } => return show_user(&directory, &login, json).await,
             Self::List { filter, json } => return list_users(&directory, filter, json),
             Self::Add(Add { login, permissions, tenants, name, email, password }) => {
                 let info = (name.is_some() || email.is_some()).then(|| Info { name, email, ..Info::default() });
@@ -152,7 +163,12 @@ impl User {
             Self::Revoke(given) => (known(&given.login), "list saved", Change::Revoke(list(&given))),
             Self::Disable(Login { login }) => (known(&login), "disabled", Change::DisableUser(login)),
             Self::Enable(Login { login }) => (known(&login), "enabled", Change::EnableUser(login)),
-            Self::Delete(Login { login }) => (known(&login), "deleted", Change::DeleteUser(login)),
+            Self::Delete { login, consent } => {
+                if let Some(person) = snapshot.find(&login) {
+                    consent.ask(&format!("Delete {}, with their password and tokens?", person.login()))?;
+                }
+                (known(&login), "deleted", Change::DeleteUser(login))
+            }
             Self::Rename { login, new } => {
                 (new.clone(), "renamed", Change::UpdateUser(UserEdit { rename: Some(new), ..edit(&login) }))
             }
@@ -170,44 +186,23 @@ impl User {
         say(&format!("{login}: {}", if outcome.changed { done } else { "nothing changed" }))?;
         outcome.impact.users.values().try_for_each(say_change)?;
         outcome.notes.iter().for_each(|text| note(text));
-        warn_of_surprises(&directory, &login, &change);
+        warn_of_surprises(&snapshot, &directory.snapshot(), &login, &change);
         Ok(true)
     }
 }
 
 /// Says so when a list names what does not exist, or a revoked permission is still held through a role.
-fn warn_of_surprises(directory: &Directory, login: &str, change: &Change) {
-    let snapshot = directory.snapshot();
-    let roles = snapshot.roles();
+fn warn_of_surprises(before: &Snapshot, after: &Snapshot, login: &str, change: &Change) {
+    let roles = after.roles();
     match change {
         Change::Grant(ListEdit { permissions, .. })
         | Change::CreateUser(UserEdit { permissions: Some(permissions), .. }) => {
-            for item in permissions {
-                let reason = match roles.problem(item) {
-                    Some(Problem::Unknown(Some(nearest))) => format!("did you mean {nearest:?}?"),
-                    Some(Problem::Unknown(None)) => "it is neither a role nor a right".into(),
-                    Some(Problem::Rejected(reason)) => reason,
-                    None => continue,
-                };
-                complain("warning", &format!("{:?} grants nothing: {reason}", shown(roles, item)));
-            }
+            warn_of_unknown(roles, permissions);
         }
         Change::Revoke(edit) => {
-            let list = snapshot.person(login).map(|person| person.sign_in_profile().lists(roles)).unwrap_or_default();
-            for item in &edit.permissions {
-                let revoked = roles.resolve([item]);
-                if let Some(chain) = revoked
-                    .iter()
-                    .next()
-                    .and_then(|right| roles.chain(&list, right))
-                    .filter(|_| roles.resolve(&list).covers(&revoked))
-                {
-                    complain(
-                        "warning",
-                        &format!("{login} still has all that {item} grants, through {}", chain.join(" → ")),
-                    );
-                }
-            }
+            let list = after.person(login).map(|person| person.sign_in_profile().lists(roles)).unwrap_or_default();
+            let had: Vec<&str> = before.person(login).into_iter().flat_map(Person::file_list).collect();
+            warn_of_revoked(roles, login, &edit.permissions, (&had, &list));
         }
         _ => {}
     }
@@ -231,11 +226,7 @@ fn list_users(directory: &Directory, filter: Option<UserFilter>, as_json: bool) 
                 shown_list(snapshot.roles(), person.sign_in_profile().lists(snapshot.roles())).join(", "),
             ]
         };
-        say_table(
-            [["LOGIN", "STATUS", "PROVIDER", "LAST SIGN-IN", "PERMISSIONS"].map(String::from)]
-                .into_iter()
-                .chain(people.into_iter().map(row)),
-        )?;
+        say_headed_table(["LOGIN", "STATUS", "PROVIDER", "LAST SIGN-IN", "PERMISSIONS"], people.into_iter().map(row))?;
     }
     Ok(true)
 }

@@ -335,7 +335,16 @@ impl Directory {
 
     /// Replaces the users document by `bytes`, as one revision. The guards apply.
     pub async fn import(&self, actor: &Actor, bytes: &[u8]) -> Result<wire::Outcome> {
-        self.upkeep().import(actor, bytes).await.map(Into::into)
+        self.import_in_detail(actor, bytes).await.map(Into::into)
+    }
+
+    pub(crate) async fn import_in_detail(&self, actor: &Actor, bytes: &[u8]) -> Result<wire::DetailedOutcome> {
+        self.upkeep().import(actor, bytes).await
+    }
+
+    /// What [`Directory::import`] would do.
+    pub(crate) async fn preview_import(&self, actor: &Actor, bytes: &[u8]) -> Result<wire::DetailedOutcome> {
+        self.upkeep().preview_import(actor, bytes).await
     }
 
     /// Writes everything, as it is at one moment, to a new SQLite file. The users file is in it as its latest revision.

@@ -4,7 +4,9 @@
 mod access;
 mod accidents;
 mod architecture;
+mod catching_up;
 mod cli;
+mod cli_roles;
 mod config;
 mod crashes;
 mod delegates;
@@ -18,6 +20,7 @@ mod logins;
 mod operations;
 mod passwords;
 mod reading;
+mod records;
 mod reloading;
 mod replicas;
 mod routes;

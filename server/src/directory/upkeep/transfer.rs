@@ -24,6 +24,10 @@ impl Upkeep<'_> {
         self.keeper.save(actor, |edit| edit.replace_file(bytes.into())).await
     }
 
+    pub(crate) async fn preview_import(&self, actor: &Actor, bytes: &[u8]) -> Result<DetailedOutcome> {
+        self.keeper.preview(actor, |edit| edit.replace_file(bytes.into())).await
+    }
+
     /// Writes everything, as it is at one moment, to a new SQLite file. The users file is in it as its latest revision.
     pub(crate) async fn back_up(&self, path: &Path) -> Result<()> {
         if path.exists() {

@@ -27,27 +27,7 @@ pub(super) fn routes() -> Routes {
 /// Needs `administration_read`.
 #[utoipa::path(get, path = "/v1/roles", tag = "review", responses((status = 200, description = "Predefined roles, then custom ones", body = Vec<Role>)))]
 async fn roles(access: Access<Read>) -> Json<Vec<Role>> {
-    let roles = access.caller.snapshot.roles();
-    let names = |rights| roles.catalog().names(rights);
-    let predefined = roles.predefined().map(|(name, rights)| Role {
-        name: name.into(),
-        predefined: true,
-        permissions: Vec::new(),
-        authz: names(rights),
-        rejected: None,
-    });
-    let custom = roles.definitions().iter().enumerate().map(|(position, role)| {
-        let rejected = roles.describe_rejection(position);
-        let authz = roles.catalog().names(&roles.resolve(rejected.is_none().then_some(&role.name)));
-        Role {
-            name: role.name.clone(),
-            predefined: false,
-            permissions: shown_list(roles, &role.permissions),
-            authz,
-            rejected,
-        }
-    });
-    Json(predefined.chain(custom).collect())
+    Json(access.caller.snapshot.describe_roles())
 }
 
 #[derive(Deserialize, ToSchema)]

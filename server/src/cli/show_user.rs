@@ -1,0 +1,88 @@
+//! `rolecall user show`.
+
+use rolecall_model::wire::{ListedToken, Millis, PasswordKind, User};
+use serde::Serialize;
+
+use super::Outcome;
+use super::terminal::{say, say_headed_table, say_json, say_table};
+use crate::auth::throttle;
+use crate::clock::rfc3339;
+use crate::directory::{Directory, Error};
+
+#[derive(Serialize)]
+struct Way {
+    way: String,
+    authz: Vec<String>,
+    tenants: String,
+}
+
+#[derive(Serialize)]
+struct Answer {
+    #[serde(flatten)]
+    user: User,
+    throttled: bool,
+    /// Over all ways in.
+    authz: Vec<String>,
+    ways: Vec<Way>,
+    tokens: Vec<ListedToken>,
+}
+
+fn or_none(names: &[String]) -> String {
+    if names.is_empty() { "none".into() } else { names.join(", ") }
+}
+
+fn facts(Answer { user, throttled, tokens, .. }: &Answer) -> Vec<[String; 2]> {
+    let time = |time: Option<Millis>| time.map_or_else(|| "never".into(), rfc3339);
+    let password = match user.password {
+        PasswordKind::None => "none",
+        PasswordKind::Bcrypt => "bcrypt",
+        PasswordKind::Argon2id => "argon2id",
+        PasswordKind::Legacy => "legacy md5 or sha",
+        PasswordKind::Unusable => "unusable: nothing matches it",
+    };
+    let token =
+        |listed: &ListedToken| format!("{}{}", listed.token.name, if listed.suspended { " (suspended)" } else { "" });
+    let facts = [
+        ("Login", Some(user.login.clone())),
+        ("Name", user.info.name.clone()),
+        ("Email", user.info.email.clone()),
+        ("Status", Some(format!("{}{}", user.status.name(), if *throttled { ", throttled" } else { "" }))),
+        ("Belongs to", Some(user.provider.clone())),
+        ("Permissions", Some(if user.declared { or_none(&user.permissions) } else { "not in the file".into() })),
+        ("Provider's roles", user.provided.as_ref().map(|provided| or_none(&provided.roles))),
+        ("Password", Some(password.into())),
+        ("Second factor", Some(if user.totp { "enrolled" } else { "none" }.into())),
+        ("Tokens", Some(or_none(&tokens.iter().map(token).collect::<Vec<_>>()))),
+        ("Created", Some(rfc3339(user.created))),
+        ("Last sign-in", Some(time(user.last_login))),
+    ];
+    facts.into_iter().filter_map(|(name, value)| Some([name.into(), value?])).collect()
+}
+
+pub(super) async fn show_user(directory: &Directory, login: &str, as_json: bool) -> Outcome {
+    let (snapshot, surroundings) = (directory.snapshot(), directory.surroundings().await);
+    let (catalog, person) = (snapshot.roles().catalog(), snapshot.find(login).ok_or_else(|| Error::no_user(login))?);
+    let reach = person.reach(surroundings.now);
+    let names = |rights| if as_json { catalog.names(rights) } else { catalog.short_names(rights) };
+    let ways = reach.ways().iter().map(|(way, access)| Way {
+        way: way.to_string(),
+        authz: names(&access.rights),
+        tenants: access.tenants.to_string(),
+    });
+    let answer = Answer {
+        user: person.describe(),
+        throttled: surroundings.throttled.contains_key(&throttle::login_prefix(person.login())),
+        authz: catalog.names(&reach.total().rights),
+        ways: ways.collect(),
+        tokens: snapshot.listed_tokens(person.login()),
+    };
+    if as_json {
+        say_json(&answer)?;
+    } else {
+        say_table(facts(&answer))?;
+        say("")?;
+        let rows = answer.ways.into_iter().map(|Way { way, authz, tenants }| [way, tenants, or_none(&authz)]);
+        say_headed_table(["WAY IN", "TENANTS", "RIGHTS"], rows)?;
+    }
+    Ok(true)
+}

@@ -28,6 +28,11 @@ export async function eachScreen(page: Page, demo: Rolecall, visit: (name: strin
     await permissions.press('End');
     await permissions.press('l');
   });
+  await show('question', undefined, async () => {
+    await permissions.fill('administrator');
+    await button(page, 'Save').click();
+    await page.getByRole('dialog').waitFor();
+  });
   await show('new-user', '/new-user');
   await show('roles', '/roles');
   await show('impact', '/roles/support', async () => {
@@ -35,7 +40,12 @@ export async function eachScreen(page: Page, demo: Rolecall, visit: (name: strin
     await page.locator('[data-right=directive_edit]').focus();
   });
   await show('predefined', '/predefined-roles');
-  await show('review', '/review?right=node_edit');
+  await show('review', '/review');
+  await show('who-can', '/review?right=node_edit');
+  await show('jump', undefined, async () => {
+    await page.getByRole('button', { name: 'Jump to' }).click();
+    await page.getByRole('dialog').getByRole('combobox').fill('de');
+  });
   await show('compare', '/compare?left=chen.wei&right=keiko.tanaka');
   await show('history', '/history');
   await show('revision', '/history/4');

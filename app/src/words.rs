@@ -1,6 +1,6 @@
 //! Numbers, lists and rights in words.
 
-use rolecall_model::{Catalog, Rights};
+use rolecall_model::{Catalog, Right, Rights};
 
 /// `1 user`, `2 users`.
 pub(crate) fn count(number: usize, noun: &str) -> String {
@@ -35,7 +35,9 @@ pub(crate) fn grants(catalog: &Catalog, rights: &Rights) -> String {
         return "Cancels every right".into();
     }
     let (mut changed, mut read) = (Vec::new(), Vec::new());
-    for (object, [reading, changing @ ..]) in catalog.objects() {
+    // Nearly every role has the rights on one's own account, so they tell none apart.
+    let of_others = catalog.objects().filter(|(_, [reading, ..])| *reading != Right::USER_ACCOUNT_READ);
+    for (object, [reading, changing @ ..]) in of_others {
         if rights.allows_any(&changing) {
             changed.push(object.to_owned());
         } else if rights.allows(reading) {
@@ -43,7 +45,8 @@ pub(crate) fn grants(catalog: &Catalog, rights: &Rights) -> String {
         }
     }
     match [changed, read].map(|objects| some_of(&objects, MOST_OBJECTS)).each_ref().map(String::as_str) {
-        ["", ""] => "No right".into(),
+        ["", ""] if rights.is_empty() => "No right".into(),
+        ["", ""] => "Only on one's own account".into(),
         ["", read] => format!("Reads {read}"),
         [changed, ""] => format!("Changes {changed}"),
         [changed, read] => format!("Changes {changed}; reads {read}"),

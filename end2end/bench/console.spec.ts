@@ -2,7 +2,7 @@ import { readFileSync } from 'node:fs';
 import { join } from 'node:path';
 import type { Page } from '@playwright/test';
 import { repository } from '../support/processes';
-import { cell, expect, Rolecall, signIn, test } from '../support/rolecall';
+import { button, cell, expect, Rolecall, signIn, test, toast } from '../support/rolecall';
 
 const users = readFileSync(join(repository, 'target', 'bench', 'users-10000.xml'), 'utf8');
 
@@ -67,3 +67,30 @@ test('download and keystrokes with 10,000 users and 1,000 roles', async ({ page,
   await page.goto(`${rolecall.url}/users/user1`);
   await typeAndReport(page, 'a user');
 });
+
+for (const size of [10_000, 100_000]) {
+  test(`traffic with ${size} users`, async ({ page, scratch }) => {
+    const many = readFileSync(join(repository, 'target', 'bench', `users-${size}.xml`), 'utf8');
+    const rolecall = await Rolecall.start(scratch, { users: many });
+    const sizes: Promise<number>[] = [];
+    page.on('requestfinished', (request) => {
+      if (request.url().includes('/v1/')) sizes.push(request.sizes().then((all) => Object.values(all).reduce((sum, bytes) => sum + Math.max(bytes, 0))));
+    });
+    const report = async (what: string): Promise<void> => {
+      const bytes = (await Promise.all(sizes.splice(0))).reduce((sum, each) => sum + each, 0);
+      console.log(`${size} users, ${what}: ${(bytes / 1000).toFixed(1)} kB`);
+    };
+    await page.goto(`${rolecall.url}/roles/role0`);
+    await signIn(page, 'admin', 'benchmark password');
+    await page.getByLabel('Permissions').fill('cve_all');
+    await report('loading');
+    await button(page, 'Save').click();
+    await expect(toast(page)).toContainText('Saved', { timeout: 60_000 });
+    await report('saving the role that everybody holds');
+
+    await rolecall.cli('role', 'grant', 'role0', 'node_read');
+    const changed = performance.now();
+    await page.waitForFunction(() => document.querySelector<HTMLInputElement>('#permissions')!.value.includes('node_read'));
+    console.log(`${size} users, someone else's change shows after ${(performance.now() - changed).toFixed(0)} ms`);
+  });
+}

@@ -37,7 +37,7 @@ pub(crate) fn completed(text: &str, place: Range<usize>, name: &str) -> Option<(
 }
 
 /// A name that could be put in the list.
-#[derive(Clone, Debug, PartialEq)]
+#[derive(Clone, Debug, Default, PartialEq)]
 pub(crate) struct Offer {
     pub(crate) name: String,
     pub(crate) grants: String,

@@ -2,10 +2,11 @@
 
 use leptos::prelude::*;
 
+use super::slots::Slots;
 use super::tone::Tone;
 
 #[component]
-pub(crate) fn Chip(#[prop(into)] text: String, #[prop(optional)] tone: Tone) -> impl IntoView {
+fn Chip(#[prop(into)] text: String, #[prop(optional)] tone: Tone) -> impl IntoView {
     view! { <span class=tone.on("chip")>{text}</span> }
 }
 
@@ -26,6 +27,27 @@ pub(crate) fn Chips(
             {shown.iter().map(|name| view! { <Chip text=name tone /> }).collect_view()}
             {rest.map(|(number, names)| view! { <span class="hint" title=names>{number}</span> })}
             {names.is_empty().then(|| view! { <span class="hint">{if_empty}</span> })}
+        </div>
+    }
+}
+
+/// A chip whose tone and text change.
+#[component]
+pub(crate) fn LiveChip(#[prop(into)] chip: Signal<(Tone, String)>) -> impl IntoView {
+    view! { <span class=move || chip.read().0.on("chip")>{move || chip.get().1}</span> }
+}
+
+/// Chips that change with each keystroke. The children come after them.
+#[component]
+pub(crate) fn LiveChips(
+    chips: Memo<Vec<(Tone, String)>>,
+    #[prop(optional)] children: Option<Children>,
+) -> impl IntoView {
+    let chip = |_, chip: Memo<(Tone, String)>| view! { <LiveChip chip /> };
+    view! {
+        <div class="chips">
+            <Slots items=chips children=chip />
+            {children.map(|after| after())}
         </div>
     }
 }

@@ -10,7 +10,7 @@ use rolecall_model::Roles;
 
 use self::completer::Completer;
 use self::remarks::Remarks;
-use crate::console::ui::{Binding, Listbox, ListboxOption};
+use crate::console::ui::{Binding, Listbox, ListboxOption, Slots};
 use crate::forms::list::Offer;
 
 #[component]
@@ -23,11 +23,11 @@ pub(crate) fn PermissionsField(
 ) -> impl IntoView {
     let completer = Completer::new(value, roles, editing);
     let Completer { input, highlight, offers, is_blank, .. } = completer;
-    let option = move |(position, Offer { name, grants })| {
+    let option = move |position, offer: Memo<Offer>| {
         view! {
             <ListboxOption highlight position on_pick=move || completer.accept(position)>
-                <span class="name">{name}</span>
-                <span class="hint">{grants}</span>
+                <span class="name">{move || offer.get().name}</span>
+                <span class="hint">{move || offer.get().grants}</span>
             </ListboxOption>
         }
     };
@@ -54,7 +54,7 @@ pub(crate) fn PermissionsField(
                 />
                 <div class="offers" hidden=move || offers.read().is_empty() tabindex=move || is_blank.get().then_some("0")>
                     <Listbox name="Completions" highlight>
-                        {move || offers.get().into_iter().enumerate().map(option).collect_view()}
+                        <Slots items=offers children=option />
                     </Listbox>
                 </div>
             </div>

@@ -5,18 +5,19 @@ use std::sync::Arc;
 use leptos::prelude::*;
 use rolecall_model::{Problem, Roles};
 
-use crate::console::ui::{Binding, Button, Chip, Look, Tone};
+use crate::console::ui::{Binding, Button, LiveChips, Look, Tone};
 use crate::forms::list::{self, Worth};
 
 #[component]
 pub(super) fn Remarks(value: Binding, roles: Signal<Arc<Roles>>, editing: Signal<Option<usize>>) -> impl IntoView {
     let items = Memo::new(move |_| list::items(&value.get()));
     let chip = |(item, worth): (String, Worth)| match worth {
-        Worth::Right => view! { <Chip text=item /> }.into_any(),
-        Worth::Role => view! { <Chip tone=Tone::Accent text=item /> }.into_any(),
-        Worth::Redundant => view! { <Chip tone=Tone::Faint text=format!("{item} · adds nothing") /> }.into_any(),
-        Worth::Void => view! { <Chip tone=Tone::Danger text=item /> }.into_any(),
+        Worth::Right => (Tone::Plain, item),
+        Worth::Role => (Tone::Accent, item),
+        Worth::Redundant => (Tone::Faint, format!("{item} · adds nothing")),
+        Worth::Void => (Tone::Danger, item),
     };
+    let chips = Memo::new(move |_| list::worths(&roles.get(), &items.get()).into_iter().map(chip).collect());
     let remark = move |(item, problem)| view! { <ProblemRemark value item problem /> };
     // Most keystrokes leave the items in force as they are, and so skip the search for a shorter list.
     let in_force = Memo::new(move |_| list::by_effect(&roles.get(), items.get()).0);
@@ -26,7 +27,7 @@ pub(super) fn Remarks(value: Binding, roles: Signal<Arc<Roles>>, editing: Signal
         value.set([shorter.get_untracked().unwrap_or_default(), void].concat().join(", "));
     };
     view! {
-        <div class="chips">{move || list::worths(&roles.get(), &items.get()).into_iter().map(chip).collect_view()}</div>
+        <LiveChips chips />
         {move || list::problems(&roles.get(), &items.get()).into_iter().map(remark).collect_view()}
         {move || shorter.get().map(|list| view! {
             <div class="remark">

@@ -5,7 +5,7 @@ use rolecall_model::Meaning;
 
 use super::editing::Editing;
 use crate::console::state::{use_console, use_directory};
-use crate::console::ui::{Chip, Tone};
+use crate::console::ui::{LiveChip, Slots, Tone};
 
 const MOST_SHOWN: usize = 6;
 
@@ -31,7 +31,7 @@ pub(super) fn Diagram(editing: Editing) -> impl IntoView {
 
 #[component]
 fn DiagramSide(title: &'static str, names: Memo<Vec<String>>) -> impl IntoView {
-    let nodes = move || names.get().into_iter().take(MOST_SHOWN).map(|name| view! { <Node name /> }).collect_view();
+    let shown = Memo::new(move |_| names.get().into_iter().take(MOST_SHOWN).collect::<Vec<_>>());
     let rest = move || match names.read().len() {
         0 => Some("Nothing".into()),
         1..=MOST_SHOWN => None,
@@ -40,20 +40,20 @@ fn DiagramSide(title: &'static str, names: Memo<Vec<String>>) -> impl IntoView {
     view! {
         <div class="diagram-side">
             <span class="label">{title}</span>
-            {nodes}
+            <Slots items=shown children=|_, name| view! { <Node name /> } />
             {move || rest().map(|rest| view! { <span class="hint">{rest}</span> })}
         </div>
     }
 }
 
 #[component]
-fn Node(name: String) -> impl IntoView {
-    let router = use_console().router;
-    let (tone, href) = match use_directory().get_untracked().roles.meaning(&name) {
-        Some(Meaning::Custom(_) | Meaning::Rejected(_)) => (Tone::Accent, Some(router.role_href(&name))),
+fn Node(name: Memo<String>) -> impl IntoView {
+    let (router, directory) = (use_console().router, use_directory());
+    let look = Memo::new(move |_| match directory.get().roles.meaning(&name.get()) {
+        Some(Meaning::Custom(_) | Meaning::Rejected(_)) => (Tone::Accent, Some(router.role_href(&name.get()))),
         Some(Meaning::Predefined) => (Tone::Accent, Some(router.href("/predefined-roles"))),
         Some(Meaning::Right) => (Tone::Plain, None),
         None => (Tone::Danger, None),
-    };
-    view! { <a href=href><Chip tone text=name /></a> }
+    });
+    view! { <a href=move || look.get().1><LiveChip chip=Signal::derive(move || (look.get().0, name.get())) /></a> }
 }

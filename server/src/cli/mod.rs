@@ -144,6 +144,10 @@ impl Installation {
                 self.paths.data.display()
             ));
         }
+        self.open_unannounced().await
+    }
+
+    async fn open_unannounced(self) -> Result<Directory, Failure> {
         if self.config.database_url.is_none() && !self.paths.users.exists() {
             terminal::note(&format!("there is no users file at {}", self.paths.users.display()));
         }

@@ -1,5 +1,6 @@
 //! `rolecall user show`.
 
+use rolecall_model::WayIn;
 use rolecall_model::wire::{ListedToken, Millis, PasswordKind, User};
 use serde::Serialize;
 
@@ -81,7 +82,9 @@ pub(super) async fn show_user(directory: &Directory, login: &str, as_json: bool)
     } else {
         say_table(facts(&answer))?;
         say("")?;
-        let rows = answer.ways.into_iter().map(|Way { way, authz, tenants }| [way, tenants, or_none(&authz)]);
+        let is_closed = |way: &str| way == WayIn::Password.to_string() && !person.has_password();
+        let named = |way: String| if is_closed(&way) { format!("{way} (none that works)") } else { way };
+        let rows = answer.ways.into_iter().map(|Way { way, authz, tenants }| [named(way), tenants, or_none(&authz)]);
         say_headed_table(["WAY IN", "TENANTS", "RIGHTS"], rows)?;
     }
     Ok(true)

@@ -7,7 +7,7 @@ use std::path::PathBuf;
 
 use clap::Args;
 
-use super::terminal::{Consent, Ink, count, note, say, say_impact, say_in};
+use super::terminal::{Consent, Ink, count, note, say, say_impact, say_in, warn};
 use super::view::read_file;
 use super::{Failure, Installation, Outcome, hand_over, operator};
 use crate::directory::{Snapshot, move_to_postgres};
@@ -30,6 +30,23 @@ fn deleted_by<'a>(file: &UsersFile, snapshot: &'a Snapshot) -> Vec<&'a str> {
     logins.filter(|login| file.policy.declaration(login).is_none()).collect()
 }
 
+/// Warns of the users who stay, but whose password `file` takes away or replaces.
+fn warn_of_passwords(file: &UsersFile, snapshot: &Snapshot) {
+    let (mut removed, mut replaced) = (Vec::new(), Vec::new());
+    for person in snapshot.people().into_iter().filter(|person| !person.password().is_empty()) {
+        match file.user(person.login()).map(|entry| entry.password()) {
+            Some("") => removed.push(person.login()),
+            Some(new) if new != person.password() => replaced.push(person.login()),
+            _ => {}
+        }
+    }
+    for (logins, what) in [(removed, "no password"), (replaced, "another hash")] {
+        if !logins.is_empty() {
+            warn(&format!("the new file has {what} for {}: {}", count(logins.len(), "user"), logins.join(", ")));
+        }
+    }
+}
+
 impl Import {
     pub(super) async fn run(self, mut installation: Installation) -> Outcome {
         let file = read_file(&self.file, &installation.config.catalog)?;
@@ -38,8 +55,10 @@ impl Import {
         if let Some(scratch) = &scratch {
             installation.paths.data = scratch.path().into();
         }
-        let directory = installation.open().await?;
+        let directory =
+            if scratch.is_some() { installation.open_unannounced().await? } else { installation.open().await? };
         let (before, bytes) = (directory.snapshot(), file.document.bytes());
+        warn_of_passwords(&file, &before);
         let deleted = deleted_by(&file, &before);
         let deletion = format!("{}: {}", count(deleted.len(), "user"), deleted.join(", "));
         if self.dry_run {

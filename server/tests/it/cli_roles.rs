@@ -55,6 +55,9 @@ fn an_import_says_whom_it_deletes_and_is_undone_whatever_their_logins() {
     let rehearsed = cli(&paths, "import few.xml --dry-run").ok();
     assert!(rehearsed.contains("delete") && rehearsed.contains("nell"), "{rehearsed}");
     assert_eq!(fs::read_to_string(&paths.users).unwrap(), original);
+    fs::write(paths.data.join("open.xml"), original.replace(&format!("\"bob\" password=\"{}\"", *HASH), "\"bob\""))
+        .unwrap();
+    assert!(cli(&paths, "import open.xml --dry-run").err.contains("no password for 1 user: bob"));
     assert!(cli(&paths, "import few.xml").ok().contains("nell"));
     cli(&paths, "undo 2").ok();
     assert!(cli(&paths, "user show ..").ok().contains("user"));

@@ -194,3 +194,12 @@ async fn only_someone_who_may_reload_loads_a_staged_edit_by_saving() {
     site.call(&cleo, "PUT", "/v1/me/password", change).await.refused(409, "waits to be loaded");
     assert_eq!(site.check(&cleo, "any_rights").await, 403);
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn a_new_spelling_on_disk_is_undone_and_never_taken_for_someone_who_shares_the_hash() {
+    let (site, ada, file) = with_ada(&ignoring_case(USERS)).await;
+    site.deploy(&without("cleo", &file).replace("bob", "Bob")).await;
+    site.foresee(&ada, json!({"undo": 2})).await;
+    assert_eq!(site.check(&site.sign_in("bob").await, "node_edit").await, 403);
+    assert!(site.file().contains("<user name=\"cleo\" permissions="), "{}", site.file());
+}

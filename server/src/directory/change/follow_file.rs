@@ -45,11 +45,12 @@ pub(super) fn follow_file(copy: &mut WorkingCopy) -> Vec<Rename> {
     let stays = |login: &str| is_ignored.contains(login) || declares(&after, login) || copy.undeclared.contains(login);
     let leaving: Vec<&str> = leaving.filter(|login| !stays(login)).collect();
 
+    let mut renames = Vec::new();
     if !after.policy.is_case_sensitive() {
-        arriving.iter().for_each(|login| respell(copy, login));
+        renames.extend(arriving.iter().filter_map(|login| respell(copy, login)));
     }
     let gone = drop_out(copy, &leaving);
-    let renames = recognise(copy, &arriving, &gone);
+    renames.extend(recognise(copy, &arriving, &gone));
     for &(login, _, new) in &pairs {
         if is_ignored.contains(login) {
             copy.close(login, Closing { cause: "ignored in the users file", spares_actor: false });
@@ -70,15 +71,17 @@ pub(super) fn follow_file(copy: &mut WorkingCopy) -> Vec<Rename> {
 }
 
 /// Where logins ignore case, a new spelling is the same user, whether they were declared, known to a provider or
-/// deleted.
-fn respell(copy: &mut WorkingCopy, login: &str) {
+/// deleted. Returns the rename, if it is one within the file.
+fn respell(copy: &mut WorkingCopy, login: &str) -> Option<Rename> {
     if copy.is_present(login) {
-        return absorb_spellings(copy, login);
+        absorb_spellings(copy, login);
+        return None;
     }
     let was_declared = |other: &String| declares(&copy.before.file, other);
     if let Some(other) = copy.present_spellings(login).into_iter().max_by_key(was_declared) {
         copy.rename(&other, login);
-        return absorb_spellings(copy, login);
+        absorb_spellings(copy, login);
+        return declares(&copy.before.file, &other).then(|| Rename::User(other, login.into()));
     }
     let departed = copy.after.spellings(login).filter(|dossier| dossier.account.status == Status::Deleted);
     let latest = departed.max_by_key(|dossier| dossier.account.edited).map(|dossier| dossier.account.login.clone());
@@ -88,6 +91,7 @@ fn respell(copy: &mut WorkingCopy, login: &str) {
             details.departure = Some(Departure { is_deliberate: true, ..Departure::default() }.into());
         });
     }
+    None
 }
 
 /// Two accounts have become one login. The declared one takes the restrictions of both, and nothing that the other

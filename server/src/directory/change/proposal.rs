@@ -72,7 +72,8 @@ impl Proposal {
         outcome.changed = !outcome.lines.is_empty() || !copy.touched.is_empty();
         outcome.refusal = self.refusal.map(|refusal| refusal.error.to_string());
         outcome.notes = notes;
-        outcome.notes.extend(outcome.refusal.iter().map(|reason| format!("Saving will be refused: {reason}.")));
+        let reason = outcome.refusal.as_deref().map(|refusal| refusal.trim_start_matches("nothing was saved, since "));
+        outcome.notes.extend(reason.map(|reason| format!("Saving will be refused: {reason}.")));
         outcome
     }
 

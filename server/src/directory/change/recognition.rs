@@ -15,7 +15,9 @@ pub(super) fn recognise(copy: &mut WorkingCopy, arriving: &[&str], gone: &[&str]
     let file = copy.after.file.clone();
     let mut unpaired: HashSet<&str> = gone.iter().copied().collect();
     let (mut renames, mut strangers) = (Vec::new(), Vec::new());
-    for &login in arriving {
+    // An entry that has an account by now is another spelling of that user, or declares them.
+    let unplaced: Vec<&str> = arriving.iter().copied().filter(|login| !copy.is_present(login)).collect();
+    for login in unplaced {
         let password = file.password_of(login);
         let fits = |login: &str| copy.departure(login).is_some_and(|departure| departure.fits(password));
         let is_back = copy.is_recognised(login, password);

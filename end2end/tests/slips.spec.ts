@@ -143,3 +143,40 @@ test("someone else's change shows by itself, and leaves a form alone", async ({ 
   await expect(page.getByLabel('Full name')).toHaveValue('Dev');
   await page.waitForRequest((request) => request.headers()['x-rolecall-background'] === '1');
 });
+
+test('Cancel stops a change that is not sent yet, and text typed meanwhile keeps its dialog', async ({ page, rolecall }) => {
+  await rolecall.open(page, 'ada');
+  const [dialog, releasePreview] = [page.getByRole('dialog'), await hold(page, '/v1/impact')];
+  await page.getByLabel('Select bob').check();
+  await button(page, 'Delete…').click();
+  await button(dialog, 'Delete').click();
+  await button(dialog, 'Cancel').click();
+  releasePreview();
+
+  const releaseSave = await hold(page, '/v1/changes');
+  await button(page, 'Grant…').click();
+  await dialog.getByLabel('Permissions').fill('cve_read');
+  await button(dialog, 'Grant').click();
+  await dialog.getByLabel('Permissions').fill('rule_read');
+  releaseSave();
+  await expect(toast(page)).toHaveText('Granted to bob.');
+  await expect(dialog.getByLabel('Permissions')).toHaveValue('rule_read');
+  expect(rolecall.file()).toBe(USERS.replace('"inventory"', '"inventory, cve_read"'));
+});
+
+test("a failed Undo can be tried again, and never erases someone else's change", async ({ page, otherPage, rolecall }) => {
+  await rolecall.open(otherPage, 'ada', '/users/bob');
+  await rolecall.open(page, 'ada', '/users/bob');
+  await page.getByLabel('Full name').fill('Bob');
+  await save(page);
+  await page.route('**/v1/changes', (route) => route.abort(), { times: 1 });
+  await button(page, 'Undo').click();
+  await expect(toast(page)).toContainText('cannot be reached');
+
+  await expect(otherPage.getByLabel('Full name')).toHaveValue('Bob');
+  await otherPage.getByLabel('Email').fill('bob@example.com');
+  await save(otherPage);
+  await button(page, 'Undo').click();
+  await expect(toast(page)).toContainText('changed since');
+  await expect(page.getByLabel('Email')).toHaveValue('bob@example.com');
+});

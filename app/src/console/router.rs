@@ -147,7 +147,8 @@ impl Router {
         self.guards.get_value().iter().any(|guard| guard.try_get_untracked() == Some(true))
     }
 
-    fn may_leave(self) -> bool {
+    /// Asks, if there are unsaved edits.
+    pub(crate) fn may_leave(self) -> bool {
         let ask = || window().confirm_with_message("Leave this page? Your unsaved edits will be lost.");
         !self.has_unsaved_edits() || ask().unwrap_or(false)
     }

@@ -3,22 +3,14 @@
 use leptos::prelude::*;
 use leptos::task::spawn_local;
 
-use crate::console::state::{Toast, Undo, use_console};
+use crate::console::state::{Toast, use_console};
 use crate::console::ui::{Button, Look};
-use crate::sentence;
 
 #[component]
 pub(super) fn ToastArea() -> impl IntoView {
     let console = use_console();
-    let take_back = move |undo: Undo| {
-        spawn_local(async move {
-            if let Err(error) = console.undo(undo).await {
-                console.announce(format!("Nothing was undone. {}", sentence(&error.message)));
-            }
-        });
-    };
     let undo_button = move |Toast { undo, .. }| {
-        undo.map(|undo| view! { <Button look=Look::Link on_press=move || take_back(undo.clone())>"Undo"</Button> })
+        undo.map(|undo| view! { <Button look=Look::Link on_press=move || spawn_local(console.undo(undo.clone()))>"Undo"</Button> })
     };
     view! {
         <div class="toast-area" class:showing=move || console.toast.read().is_some()>

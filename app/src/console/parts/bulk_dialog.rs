@@ -14,6 +14,10 @@ use crate::forms::list;
 use crate::listings::impact::Summary;
 use crate::words::count;
 
+fn who(logins: &[String]) -> String {
+    if let [login] = logins { login.clone() } else { count(logins.len(), "user") }
+}
+
 #[component]
 pub(crate) fn BulkDialog(
     bulk: Bulk,
@@ -22,7 +26,7 @@ pub(crate) fn BulkDialog(
     #[prop(into)] on_done: Callback<()>,
 ) -> impl IntoView {
     let (directory, typed) = (use_directory(), RwSignal::new(String::new()));
-    let who = if let [login] = &logins[..] { login.clone() } else { count(logins.len(), "user") };
+    let title = bulk.question(&who(&logins));
     // Someone else may have deleted a selected user meanwhile.
     let edit = Memo::new(move |_| {
         let directory = directory.get();
@@ -36,9 +40,10 @@ pub(crate) fn BulkDialog(
     });
     let roles = Signal::derive(move || directory.get().roles.clone());
     let version = Signal::derive(move || Some(directory.get().version));
+    let done = Signal::derive(move || bulk.confirmation(&who(&edit.read().logins)));
     let look = if matches!(bulk, Bulk::Disable | Bulk::Delete) { Look::Destructive } else { Look::Primary };
     view! {
-        <ChangeDialog title=bulk.question(&who) verb=bulk.verb() look changes version done=bulk.confirmation(&who) on_close on_done>
+        <ChangeDialog title verb=bulk.verb() look changes version done on_close on_done>
             <p class="hint">{bulk.explanation()}</p>
             {bulk.takes_a_list().then(|| view! { <PermissionsField value=typed roles /> })}
             <Impact summarise />

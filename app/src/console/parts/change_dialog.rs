@@ -1,7 +1,7 @@
 //! A dialog that shows what a change does, and makes it on a yes.
 
 use leptos::prelude::*;
-use rolecall_model::wire::Change;
+use rolecall_model::wire::{Change, ChangeSet};
 
 use crate::console::state::{Task, use_console};
 use crate::console::ui::{Actions, Button, Dialog, DialogHandle, Look, SubmitButton, TaskForm, TaskProblem};
@@ -18,20 +18,28 @@ pub(crate) fn ChangeDialog(
     #[prop(default = Signal::stored(None))]
     version: Signal<Option<i64>>,
     /// What is announced afterwards.
-    done: String,
+    #[prop(into)]
+    done: Signal<String>,
     #[prop(into)] on_close: Callback<()>,
     #[prop(optional, into)] on_done: Option<Callback<()>>,
     #[prop(optional, into)] on_conflict: Option<Callback<()>>,
     children: Children,
 ) -> impl IntoView {
     let (console, task, handle) = (use_console(), Task::new(), DialogHandle::default());
+    // Text that is typed while a save is under way keeps the dialog open.
+    let has_new_text = StoredValue::new(false);
     let notify = |callback: Option<Callback<()>>| _ = callback.and_then(|callback| callback.try_run(()));
     let confirm = move || {
-        let (version, changes, done) = (version.get_untracked(), changes.get_untracked(), done.clone());
+        let set = ChangeSet { version: version.get_untracked(), changes: changes.get_untracked() };
+        if set.changes.is_empty() {
+            return task.fail("whom this is about has been deleted or renamed meanwhile".into());
+        }
+        let done = done.get_untracked();
+        has_new_text.set_value(false);
         task.run(async move {
-            let saved = console.save(version, changes, &done).await;
+            let saved = console.save_while(&|| handle.is_open(), set, &done).await;
             match &saved {
-                Ok(Some(_)) => {
+                Ok(Some(_)) if has_new_text.try_get_value() != Some(true) => {
                     notify(on_done);
                     handle.close();
                 }
@@ -44,7 +52,7 @@ pub(crate) fn ChangeDialog(
     view! {
         <Dialog title handle on_close>
             <TaskForm task on_submit=confirm>
-                {children()}
+                <div class="stack" on:input=move |_| has_new_text.set_value(true)>{children()}</div>
                 <TaskProblem task />
                 <Actions at_end=true>
                     <Button on_press=move || handle.close()>"Cancel"</Button>

@@ -7,7 +7,7 @@ use leptos::task::spawn_local;
 use rolecall_model::wire::{Change, ChangeSet, ChangedLine, DetailedOutcome};
 
 use crate::console::api::{Request, parse};
-use crate::console::state::{Remote, use_console};
+use crate::console::state::{Remote, use_console, use_directory};
 use crate::console::ui::{Banner, Disclosure, Empty, Fetched, Tone};
 
 fn preview(changes: Vec<Change>) -> Request {
@@ -41,7 +41,11 @@ pub(crate) fn Lines(lines: Vec<ChangedLine>) -> impl IntoView {
 pub(crate) fn Forecast(changes: Memo<Vec<Change>>) -> impl IntoView {
     const PAUSE: Duration = Duration::from_millis(300);
     let (console, notes, latest) = (use_console(), RwSignal::new(Vec::new()), StoredValue::new(0u32));
+    // A broken or read-only file is a reason to refuse that may go away.
+    let directory = use_directory();
+    let source = Memo::new(move |_| directory.get().source.clone());
     Effect::new(move || {
+        source.track();
         let (changes, number) = (changes.get(), latest.get_value() + 1);
         latest.set_value(number);
         if changes.is_empty() {

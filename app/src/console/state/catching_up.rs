@@ -15,6 +15,8 @@ use crate::console::api::{ApiError, Asker, Request, encode, parse};
 const BETWEEN_POLLS: Duration = Duration::from_millis(800);
 /// How many polls in a row fail before the console says so.
 const FAILURES_BORNE: u32 = 4;
+/// And how long one may take.
+const SILENCE_BORNE: Duration = Duration::from_secs(6);
 
 /// The caller, and the directory if they may see it.
 pub(crate) struct Loaded(Viewer, Option<Overview>);
@@ -61,14 +63,22 @@ impl Console {
             }
             let asker = next_asker.get_value();
             next_asker.set_value(Asker::Timer);
+            let overdue = set_timeout_with_handle(move || self.note_silence(), SILENCE_BORNE);
             let has_answered = window().navigator().on_line() && self.poll(asker, failures > 0).await.is_ok();
+            overdue.iter().for_each(TimeoutHandle::clear);
             let failures = if has_answered { 0 } else { failures.saturating_add(1) };
-            if failures >= FAILURES_BORNE && self.link.get_untracked() == Link::Live {
-                self.set_link(Link::Lost);
+            if failures >= FAILURES_BORNE {
+                self.note_silence();
             }
             self.poll_later(next_asker, failures);
         };
         set_timeout(move || spawn_local(poll), BETWEEN_POLLS);
+    }
+
+    fn note_silence(self) {
+        if self.link.get_untracked() == Link::Live {
+            self.set_link(Link::Lost);
+        }
     }
 
     /// After an interruption the session may be someone else's.

@@ -38,6 +38,8 @@ pub(crate) struct Toast {
 #[derive(Clone, PartialEq)]
 pub(crate) struct Undo {
     pub(crate) changes: Vec<Change>,
+    /// The version that the save made.
+    pub(crate) version: i64,
     /// The visit during which it was saved, and the address that its screen had before.
     pub(crate) origin: (u32, String),
 }

@@ -4,7 +4,7 @@
 //! save is refused if that is outdated. After the refusal it moves to the new baseline, and what was typed stays.
 
 use leptos::prelude::*;
-use rolecall_model::wire::Change;
+use rolecall_model::wire::{Change, ChangeSet};
 
 use super::context::{Console, Directory, use_console, use_directory};
 use super::task::Task;
@@ -63,7 +63,13 @@ impl<F: Form> Editor<F> {
         let is_gone = Memo::new(move |_| is_overtaken.get() && form.read_untracked().is_gone_from(&directory.get()));
 
         console.router.guard(has_edits);
+        let is_file_readable = Memo::new(move |_| directory.get().source.error.is_none());
         Effect::watch(move || changes.get(), move |_, _, _| task.clear_error(), false);
+        Effect::watch(
+            move || is_file_readable.get(),
+            move |&is_mended, _, _| _ = is_mended.then(|| task.clear_error()),
+            false,
+        );
         Effect::watch(
             move || (directory.get().version, has_edits.get()),
             move |_, _, _| editor.follow_directory(),
@@ -93,11 +99,14 @@ impl<F: Form> Editor<F> {
         }
         self.conflict.set(None);
         self.task.run(async move {
-            let saved = self.console.save(Some(form.baseline().version), vec![change], &form.confirmation()).await;
+            let rests_on = form.baseline().version;
+            let is_wanted = || self.form.try_with_untracked(|form| form.change().is_some()) == Some(true);
+            let set = ChangeSet { version: Some(rests_on), changes: vec![change] };
+            let saved = self.console.save_while(&is_wanted, set, &form.confirmation()).await;
             match saved {
                 _ if self.form.is_disposed() => saved.map(drop),
                 Ok(Some(outcome)) => {
-                    self.sent.set_value(Some((form, if outcome.changed { outcome.version } else { 0 })));
+                    self.sent.set_value(Some((form, if outcome.changed { outcome.version } else { rests_on })));
                     self.follow_directory();
                     Ok(())
                 }

@@ -8,7 +8,7 @@ mod saving;
 mod task;
 
 pub(crate) use catching_up::load;
-pub(crate) use context::{Console, Directory, GraveQuestion, Link, Toast, Undo, use_console, use_directory};
+pub(crate) use context::{Console, Directory, GraveQuestion, Link, Toast, use_console, use_directory};
 pub(crate) use editor::{Editor, Saving};
 pub(crate) use remote::Remote;
 pub(crate) use task::Task;

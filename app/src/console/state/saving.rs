@@ -7,19 +7,22 @@ use rolecall_model::wire::{Change, ChangeSet, DetailedOutcome};
 use super::context::{Console, GraveQuestion, Toast, Undo};
 use crate::console::api::{ApiError, Asker, Request, parse};
 use crate::forms::slips;
+use crate::sentence;
+
+type Saved = Result<Option<DetailedOutcome>, ApiError>;
 
 impl Console {
     /// Makes `changes`, which rest on `version` of the directory, and announces `done`. Returns `None` if the user
     /// thought better of it. After a conflict too, the directory is the latest.
-    pub(crate) async fn save(
-        self,
-        version: Option<i64>,
-        changes: Vec<Change>,
-        done: &str,
-    ) -> Result<Option<DetailedOutcome>, ApiError> {
+    pub(crate) async fn save(self, version: Option<i64>, changes: Vec<Change>, done: &str) -> Saved {
+        self.save_while(&|| true, ChangeSet { version, changes }, done).await
+    }
+
+    /// As [`Console::save`], but nothing is sent once `is_wanted` has ceased to hold.
+    pub(crate) async fn save_while(self, is_wanted: &dyn Fn() -> bool, set: ChangeSet, done: &str) -> Saved {
         self.toast.set(None);
         let origin = untrack(|| (self.router.visit(), self.router.href_with(&[])));
-        let Some(set) = self.with_consent(ChangeSet { version, changes }).await? else { return Ok(None) };
+        let Some(set) = self.with_consent(is_wanted, set).await?.filter(|_| is_wanted()) else { return Ok(None) };
         let before = self.overview.get_untracked();
         let answer = self.send(Request::post("/v1/changes").json(&set).in_short()).await;
         if answer.as_ref().map_or_else(ApiError::is_conflict, |_| true) {
@@ -30,7 +33,11 @@ impl Console {
 
         let way_back = before.map(|before| slips::way_back(&set.changes, &outcome, &before));
         let may_undo = outcome.changed && untrack(|| self.can_change());
-        let undo = way_back.filter(|changes| may_undo && !changes.is_empty()).map(|changes| Undo { changes, origin });
+        let undo = way_back.filter(|changes| may_undo && !changes.is_empty()).map(|changes| Undo {
+            changes,
+            version: outcome.version,
+            origin,
+        });
         let headline = if outcome.changed { done } else { "Nothing changed." };
         let message =
             [headline].into_iter().chain(outcome.notes.iter().map(String::as_str)).collect::<Vec<_>>().join(" ");
@@ -40,14 +47,14 @@ impl Console {
 
     /// Asks the server what `set` does, and the user whether they mean it if that is grave. The set that comes back
     /// rests on what was seen. One that is bound to fail goes on unasked: the save records why, and says so.
-    async fn with_consent(self, set: ChangeSet) -> Result<Option<ChangeSet>, ApiError> {
+    async fn with_consent(self, is_wanted: &dyn Fn() -> bool, set: ChangeSet) -> Result<Option<ChangeSet>, ApiError> {
         let preview: DetailedOutcome = match self.send(Request::preview(&set).in_short()).await {
             Err(error) if error.is_conflict() && set.version.is_some() => return Ok(Some(set)),
             answer => parse(&answer?)?,
         };
         let warnings =
             self.viewer.with_untracked(|viewer| slips::warnings(&set.changes, &preview.impact, &viewer.me.login));
-        if preview.refusal.is_none() && !warnings.is_empty() {
+        if preview.refusal.is_none() && !warnings.is_empty() && is_wanted() {
             let (consent, answer) = oneshot::channel();
             self.question.set(Some(GraveQuestion { warnings, consent }));
             if answer.await.is_err() {
@@ -57,13 +64,23 @@ impl Console {
         Ok(Some(ChangeSet { version: set.version.or(Some(preview.version)), ..set }))
     }
 
-    /// Takes a save back. A screen that it had given another address returns to the old one.
-    pub(crate) async fn undo(self, Undo { changes, origin: (visit, href) }: Undo) -> Result<(), ApiError> {
-        let is_undone = self.save(None, changes, "Undone.").await?.is_some();
-        let has_moved = untrack(|| self.router.visit() == visit && self.router.href_with(&[]) != href);
-        if is_undone && has_moved {
-            self.router.go(&href);
+    /// Takes a save back, unless what it touched has changed since. A screen that it had given another address
+    /// returns to the old one.
+    pub(crate) async fn undo(self, undo: Undo) {
+        let (visit, href) = undo.origin.clone();
+        let path_of = |href: &str| href.split('?').next().map(String::from);
+        let has_moved =
+            || untrack(|| self.router.visit() == visit && path_of(&self.router.href_with(&[])) != path_of(&href));
+        if has_moved() && !self.router.may_leave() {
+            return;
         }
-        Ok(())
+        match self.save(Some(undo.version), undo.changes.clone(), "Undone.").await {
+            Ok(Some(_)) if has_moved() => self.router.leave_for(&href),
+            Ok(_) => {}
+            Err(error) => {
+                let message = format!("Nothing was undone. {}", sentence(&error.message));
+                self.show(Toast { message, undo: (!error.is_conflict()).then_some(undo) });
+            }
+        }
     }
 }

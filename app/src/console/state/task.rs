@@ -53,8 +53,8 @@ impl Task {
         spawn_local(async move {
             let error = work.await.err().map(|error| error.message);
             self.is_busy.try_set(false);
-            // The screen or dialog may be gone by now. Its failure must not go unnoticed.
-            if let Some(Some(unseen)) = self.error.try_set(error) {
+            // If the screen or dialog is gone by now, the error comes back. It must not go unnoticed.
+            if let Some(unseen) = self.error.try_set(error).flatten() {
                 self.console.announce(format!("That did not work. {}", sentence(&unseen)));
             }
         });

@@ -8,6 +8,10 @@ use leptos::prelude::*;
 pub(crate) struct DialogHandle(NodeRef<html::Dialog>);
 
 impl DialogHandle {
+    pub(crate) fn is_open(self) -> bool {
+        self.0.try_get_untracked().flatten().is_some_and(|dialog| dialog.open())
+    }
+
     pub(crate) fn close(self) {
         if let Some(dialog) = self.0.try_get_untracked().flatten() {
             dialog.close();

@@ -152,6 +152,10 @@ impl Form for UserForm {
             found = self.saved.differences(&Texts::of(is));
             found.extend(differences::of_text("Status", was.status.name(), is.status.name()));
         }
+        let is_there = |directory: &Overview| directory.user(self.login()).is_some_and(|(user, _)| user.declared);
+        if is_there(latest) && !is_there(&self.baseline) {
+            found.push(format!("There is a user {} now", self.login()));
+        }
         found.extend(differences::of_roles(&self.baseline.roles, &latest.roles));
         found
     }

@@ -31,10 +31,16 @@ impl Code {
                 <div class="copyable"><code id="key" class="secret">{secret}</code> <CopyButton of="key" /></div>
             }
             .into_any(),
-            None => view! { <p class="hint">"Type the six digits from your authenticator app, or one of your recovery codes."</p> }.into_any(),
+            None => view! {
+                <p class="hint">"Type the six digits from your authenticator app, or one of your recovery codes."</p>
+            }
+            .into_any(),
         };
         let way_out = if self.is_required {
-            view! { <form method="post" action=format!("{base}/logout")><button class="link">"Sign out"</button></form> }.into_any()
+            view! {
+                <form method="post" action=format!("{base}/logout")><button class="link">"Sign out"</button></form>
+            }
+            .into_any()
         } else {
             view! { <a href=format!("{base}/account")>"Cancel"</a> }.into_any()
         };
@@ -45,7 +51,15 @@ impl Code {
                 {next_field(self.next)}
                 <div class="field">
                     <label for="code">"Code"</label>
-                    <input id="code" name="code" required autofocus autocomplete="one-time-code" autocapitalize="none" spellcheck="false" />
+                    <input
+                        id="code"
+                        name="code"
+                        required
+                        autofocus
+                        autocomplete="one-time-code"
+                        autocapitalize="none"
+                        spellcheck="false"
+                    />
                 </div>
                 <button class="primary">"Verify"</button>
             </form>
@@ -58,7 +72,9 @@ impl Code {
 pub(super) fn recovery_codes(codes: Vec<String>, next: String) -> AnyView {
     view! {
         <p class="hint">"Each stands in for your app once. They are not shown again, so store them somewhere safe."</p>
-        <ul id="codes" class="recovery-codes">{codes.into_iter().map(|code| view! { <li><code>{code}</code></li> }).collect_view()}</ul>
+        <ul id="codes" class="recovery-codes">
+            {codes.into_iter().map(|code| view! { <li><code>{code}</code></li> }).collect_view()}
+        </ul>
         <CopyButton of="codes" />
         <a class="button primary" href=next>"Continue"</a>
     }

@@ -157,12 +157,28 @@ fn credentials(login: String, purpose: &'static str, takes_focus: bool) -> impl 
     view! {
         <div class="field">
             <label for="username">"Login"</label>
-            <input id="username" name="username" value=login required autocomplete="username" autocapitalize="none" spellcheck="false" autofocus=takes_focus && !has_login />
+            <input
+                id="username"
+                name="username"
+                value=login
+                required
+                autocomplete="username"
+                autocapitalize="none"
+                spellcheck="false"
+                autofocus=takes_focus && !has_login
+            />
         </div>
         <div class="field">
             <label for="password">"Password"</label>
             <div class="revealable">
-                <input id="password" name="password" type="password" required autocomplete=purpose autofocus=takes_focus && has_login />
+                <input
+                    id="password"
+                    name="password"
+                    type="password"
+                    required
+                    autocomplete=purpose
+                    autofocus=takes_focus && has_login
+                />
                 <button type="button" class="reveal" aria-controls="password" hidden>"Show"</button>
             </div>
         </div>

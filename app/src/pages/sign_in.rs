@@ -46,7 +46,10 @@ impl SignIn {
         let password_form = match form {
             _ if is_alone => password_form.into_any(),
             "remove" => ().into_any(),
-            "hide" => view! { <details class="stack" open=was_used><summary>"Use a local account"</summary>{password_form}</details> }.into_any(),
+            "hide" => view! {
+                <details class="stack" open=was_used><summary>"Use a local account"</summary>{password_form}</details>
+            }
+            .into_any(),
             _ => view! { <p class="divider">"or"</p>{password_form} }.into_any(),
         };
         let links = providers.into_iter().map(|ProviderLink { name, message, address }| {

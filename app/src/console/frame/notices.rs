@@ -19,7 +19,9 @@ pub(super) fn LinkNotice() -> impl IntoView {
             </Banner>
         </Show>
         <Show when=move || console.link.get() == Link::Lost>
-            <Banner tone=Tone::Warning>"The server does not answer, so this may be out of date. What you type stays."</Banner>
+            <Banner tone=Tone::Warning>
+                "The server does not answer, so this may be out of date. What you type stays."
+            </Banner>
         </Show>
     }
 }

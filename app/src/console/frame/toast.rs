@@ -10,7 +10,11 @@ use crate::console::ui::{Button, Look};
 pub(super) fn ToastArea() -> impl IntoView {
     let console = use_console();
     let undo_button = move |Toast { undo, .. }| {
-        undo.map(|undo| view! { <Button look=Look::Link on_press=move || spawn_local(console.undo(undo.clone()))>"Undo"</Button> })
+        undo.map(|undo| {
+            view! {
+                <Button look=Look::Link on_press=move || spawn_local(console.undo(undo.clone()))>"Undo"</Button>
+            }
+        })
     };
     view! {
         <div class="toast-area" class:showing=move || console.toast.read().is_some()>

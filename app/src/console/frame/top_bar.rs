@@ -16,7 +16,9 @@ fn current_if(router: Router, starts: &[&str]) -> Option<&'static str> {
 #[component]
 fn Section(label: &'static str, screens: &'static [&'static str]) -> impl IntoView {
     let router = use_console().router;
-    view! { <a href=router.href(&format!("/{}", screens[0])) aria-current=move || current_if(router, screens)>{label}</a> }
+    view! {
+        <a href=router.href(&format!("/{}", screens[0])) aria-current=move || current_if(router, screens)>{label}</a>
+    }
 }
 
 #[component]

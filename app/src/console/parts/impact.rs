@@ -21,7 +21,10 @@ pub(crate) fn Impact(summarise: Callback<usize, Summary>) -> impl IntoView {
     view! {
         <div class="impact">
             <Show when=is_anyone_affected fallback=|| view! { <Empty>"Nobody gains or loses a right."</Empty> }>
-                <Alarm label="Becoming an administrator" sample=Memo::new(move |_| summary.read().new_administrators.clone()) />
+                <Alarm
+                    label="Becoming an administrator"
+                    sample=Memo::new(move |_| summary.read().new_administrators.clone())
+                />
                 <Alarm label="Losing every right" sample=Memo::new(move |_| summary.read().left_with_nothing.clone()) />
                 <div class="impact-total">{move || format!("{} affected", count(summary.read().users, "user"))}</div>
                 <Slots items=Memo::new(move |_| summary.read().groups.clone()) children=group />
@@ -37,7 +40,9 @@ pub(crate) fn Impact(summarise: Callback<usize, Summary>) -> impl IntoView {
 fn Alarm(label: &'static str, sample: Memo<Sample>) -> impl IntoView {
     view! {
         <Show when=move || sample.read().total != 0>
-            <Banner tone=Tone::Danger>{move || format!("{label}: {}", count(sample.read().total, "user"))} <People sample /></Banner>
+            <Banner tone=Tone::Danger>
+                {move || format!("{label}: {}", count(sample.read().total, "user"))} <People sample />
+            </Banner>
         </Show>
     }
 }
@@ -60,7 +65,9 @@ fn Group(group: Memo<(UserImpact, Sample)>) -> impl IntoView {
             <People sample=Signal::derive(move || group.read().1.clone()) />
             <Show when=move || group.read().0.ways.is_empty()><SignedRights change=overall /></Show>
             {move || group.read().0.ways.iter().cloned().map(way).collect_view()}
-            <Show when=move || group.read().0.disabled><span class="hint">"Disabled, so none of it can be used"</span></Show>
+            <Show when=move || group.read().0.disabled>
+                <span class="hint">"Disabled, so none of it can be used"</span>
+            </Show>
         </div>
     }
 }

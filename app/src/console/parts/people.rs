@@ -14,11 +14,17 @@ pub(crate) fn People(
 ) -> impl IntoView {
     let router = use_console().router;
     let others = Memo::new(move |_| sample.with(|sample| sample.total - sample.logins.len()));
-    let link = move |_, login: Memo<String>| view! { <a href=move || router.user_href(&login.get())>{move || login.get()}</a> };
+    let link = move |_, login: Memo<String>| {
+        view! {
+            <a href=move || router.user_href(&login.get())>{move || login.get()}</a>
+        }
+    };
     view! {
         <div class="people">
             <Slots items=Memo::new(move |_| sample.get().logins) children=link />
-            <Show when=move || others.get() != 0><span class="hint">{move || format!("and {} more", others.get())}</span></Show>
+            <Show when=move || others.get() != 0>
+                <span class="hint">{move || format!("and {} more", others.get())}</span>
+            </Show>
             {children.map(|after| after())}
         </div>
     }

@@ -13,7 +13,8 @@ pub(crate) fn SaveBar(saving: Saving) -> impl IntoView {
             <Banner tone=Tone::Danger>
                 "Conflict: this changed elsewhere while you were editing, so nothing was saved."
                 <ChangeList changes />
-                "What you typed is still here, and the preview now compares it with the new state. Saving again applies it."
+                "What you typed is still here, and the preview now compares it with the new state. Saving again "
+                "applies it."
             </Banner>
         }
     };

@@ -47,8 +47,11 @@ fn SessionRow(session: Session, may_end: Signal<bool>, on_end: Callback<String>)
     let name = format!("End the session from {address}");
     let end = move || {
         let id = id.clone();
-        (!current && may_end.get())
-            .then(|| view! { <Button look=Look::Small name=name.clone() on_press=move || on_end.run(id.clone())>"End"</Button> })
+        (!current && may_end.get()).then(|| {
+            view! {
+                <Button look=Look::Small name=name.clone() on_press=move || on_end.run(id.clone())>"End"</Button>
+            }
+        })
     };
     view! {
         <tr>

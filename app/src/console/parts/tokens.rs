@@ -55,7 +55,9 @@ fn TokenRow(listed: ListedToken, may_revoke: Signal<bool>, on_revoke: Callback<S
     let revoke = move || {
         let id = id.clone();
         may_revoke.get().then(|| {
-            view! { <Button look=Look::Small name=label.clone() on_press=move || on_revoke.run(id.clone())>"Revoke"</Button> }
+            view! {
+                <Button look=Look::Small name=label.clone() on_press=move || on_revoke.run(id.clone())>"Revoke"</Button>
+            }
         })
     };
     let if_empty = if permissions.is_some() { "None" } else { "All the owner's" };

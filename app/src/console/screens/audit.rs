@@ -38,8 +38,13 @@ pub(crate) fn Audit() -> impl IntoView {
     let request = move || Request::get(format!("/v1/audit?{}&{}", older_query(router), filters(router)));
     let remote = Remote::<Vec<AuditEntry>>::new(request).live();
     view! {
-        <Heading title="Audit log" subtitle=|| format!("Sign-ins, failures, tokens and every change. Days are in {}.", own_zone())>
-            <DownloadLink href=move || router.href(&format!("/v1/audit.csv?{}", filters(router)))>"Export CSV"</DownloadLink>
+        <Heading
+            title="Audit log"
+            subtitle=|| format!("Sign-ins, failures, tokens and every change. Days are in {}.", own_zone())
+        >
+            <DownloadLink href=move || router.href(&format!("/v1/audit.csv?{}", filters(router)))>
+                "Export CSV"
+            </DownloadLink>
         </Heading>
         <ListCard>
             <div class="toolbar">
@@ -74,7 +79,9 @@ fn EntryRow(entry: AuditEntry) -> impl IntoView {
     view! {
         <tr>
             <td data-label="When"><Time at /></td>
-            <td data-label="Who"><div class="identity"><Author login=actor via /><span class="hint">{address}</span></div></td>
+            <td data-label="Who">
+                <div class="identity"><Author login=actor via /><span class="hint">{address}</span></div>
+            </td>
             <td data-label="What"><Badge tone text=action /></td>
             <td data-label="Subject" class:lesser=has_no_subject>{subject}</td>
             <td data-label="Detail" class:lesser=has_no_detail>

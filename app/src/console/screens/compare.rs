@@ -77,7 +77,9 @@ fn Access(user: Arc<Member>, rights: Rights, theirs: Option<Rights>) -> impl Int
         <Card>
             <Facts>
                 <Fact name="List"><Chips names=list most=12 /></Fact>
-                {only_here.map(|names| view! { <Fact name="Only here"><Chips names tone=Tone::Good if_empty="Nothing" /></Fact> })}
+                {only_here.map(|names| view! {
+                    <Fact name="Only here"><Chips names tone=Tone::Good if_empty="Nothing" /></Fact>
+                })}
             </Facts>
         </Card>
     }

@@ -26,11 +26,16 @@ pub(crate) fn PredefinedRoles() -> impl IntoView {
     });
     let head = move || names.iter().map(|name| view! { <th scope="col">{name.clone()}</th> }).collect_view();
     view! {
-        <Heading title="Predefined roles" subtitle=|| "These cannot be changed. One more, no_rights, cancels everything else in a list.">
+        <Heading
+            title="Predefined roles"
+            subtitle=|| "These cannot be changed. One more, no_rights, cancels everything else in a list."
+        >
             <ButtonLink href=router.href("/roles")>"Custom roles"</ButtonLink>
         </Heading>
         <ListCard>
-            <div class="predefined"><Table name="Predefined roles" columns=&["Object"] head>{rows} {copies}</Table></div>
+            <div class="predefined">
+                <Table name="Predefined roles" columns=&["Object"] head>{rows} {copies}</Table>
+            </div>
         </ListCard>
     }
 }

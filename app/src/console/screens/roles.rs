@@ -23,11 +23,18 @@ pub(crate) fn CustomRoles() -> impl IntoView {
             .enumerate()
             .filter(|(_, role)| search.finds([&role.name].into_iter().chain(&role.permissions)));
         let found: Vec<usize> = matching.map(|(position, _)| position).collect();
-        let row = |&position: &usize| view! { <RoleRow position holders=holders.read().get(position).copied().unwrap_or(0) /> };
+        let row = |&position: &usize| {
+            view! {
+                <RoleRow position holders=holders.read().get(position).copied().unwrap_or(0) />
+            }
+        };
         let rows = page_of(router, &found).iter().map(row).collect_view();
         match found.len() {
             0 if roles.definitions().is_empty() => view! {
-                <Empty>"There is no custom role yet. A role gives a name to a set of rights, so that many users can share it."</Empty>
+                <Empty>
+                    "There is no custom role yet. A role gives a name to a set of rights, so that many users can "
+                    "share it."
+                </Empty>
             }
             .into_any(),
             0 => view! { <Empty>"No role matches."</Empty> }.into_any(),

@@ -52,7 +52,11 @@ pub(crate) fn PermissionsField(
                     on:keydown=move |event| completer.follow_key(&event)
                     on:blur=move |_| completer.close()
                 />
-                <div class="offers" hidden=move || offers.read().is_empty() tabindex=move || is_blank.get().then_some("0")>
+                <div
+                    class="offers"
+                    hidden=move || offers.read().is_empty()
+                    tabindex=move || is_blank.get().then_some("0")
+                >
                     <Listbox name="Completions" highlight>
                         <Slots items=offers children=option />
                     </Listbox>

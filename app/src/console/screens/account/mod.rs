@@ -38,8 +38,12 @@ pub(crate) fn Account() -> impl IntoView {
         <EditorLayout>
             <Lead slot><Card title="About you">{move || view! { <About me=viewer.get().me.clone() /> }}</Card></Lead>
             <Side slot><Matrix title="Your rights" preview /></Side>
-            <Show when=move || viewer.get().me.has_password && console.can(Right::USER_ACCOUNT_EDIT)><PasswordCard /></Show>
-            <Show when=move || console.can(Right::USER_ACCOUNT_READ) || console.can(Right::USER_ACCOUNT_WRITE)><TokensCard /></Show>
+            <Show when=move || viewer.get().me.has_password && console.can(Right::USER_ACCOUNT_EDIT)>
+                <PasswordCard />
+            </Show>
+            <Show when=move || console.can(Right::USER_ACCOUNT_READ) || console.can(Right::USER_ACCOUNT_WRITE)>
+                <TokensCard />
+            </Show>
             <Sessions owner="/v1/me" may_end=true />
         </EditorLayout>
     }
@@ -61,7 +65,9 @@ fn About(me: Me) -> impl IntoView {
             <Fact name="Your list"><Chips names=permissions most=30 if_empty="Empty" /></Fact>
             <Fact name="Tenants">{tenants}</Fact>
             <Fact name="Previous login"><Ago at=previous_login /></Fact>
-            <Fact name="Second factor">{factor} {enrolment.map(|href| view! { <a href=href target="_self">"Set one up"</a> })}</Fact>
+            <Fact name="Second factor">
+                {factor} {enrolment.map(|href| view! { <a href=href target="_self">"Set one up"</a> })}
+            </Fact>
         </Facts>
     }
 }

@@ -23,9 +23,13 @@ pub(super) fn TokensCard() -> impl IntoView {
     let are_enabled = move || console.viewer.get().me.tokens_enabled;
     view! {
         <Card title="Personal tokens">
-            <Show when=move || console.can(Right::USER_ACCOUNT_READ)><TokenList owner="/v1/me" may_revoke=may_write made /></Show>
+            <Show when=move || console.can(Right::USER_ACCOUNT_READ)>
+                <TokenList owner="/v1/me" may_revoke=may_write made />
+            </Show>
             <Show when=move || are_enabled() && may_write.get()><TokenForm made /></Show>
-            <Show when=move || !are_enabled()><p class="hint">"Tokens are switched off for the way you signed in."</p></Show>
+            <Show when=move || !are_enabled()>
+                <p class="hint">"Tokens are switched off for the way you signed in."</p>
+            </Show>
         </Card>
     }
 }
@@ -57,7 +61,11 @@ fn TokenForm(made: Trigger) -> impl IntoView {
                 <TextField label="Token name" value=name />
                 <SelectField label="Expires after" value=days choices=Choice::list(&LIFETIMES) />
             </div>
-            <TextField label="Limit to" value=list note="Roles and rights, separated by commas. Leave it empty for all your rights." />
+            <TextField
+                label="Limit to"
+                value=list
+                note="Roles and rights, separated by commas. Leave it empty for all your rights."
+            />
             <TaskProblem task />
             <Actions><SubmitButton task>"Create token"</SubmitButton></Actions>
             <div aria-live="polite">{move || secret.get().map(shown_once)}</div>

@@ -20,7 +20,11 @@ pub(super) fn HolderList(question: Memo<Question>) -> impl IntoView {
         if found.is_empty() {
             return view! { <Empty>"Nobody matches."</Empty> }.into_any();
         }
-        let row = |(user, _): &&(Arc<Member>, Rights)| view! { <HolderRow user=user.clone() needed=question.needed.clone() /> };
+        let row = |(user, _): &&(Arc<Member>, Rights)| {
+            view! {
+                <HolderRow user=user.clone() needed=question.needed.clone() />
+            }
+        };
         let rows = page_of(router, &found).iter().map(row).collect_view();
         let columns = match question.needed {
             Some(_) => &["Login", "Through", "Previous login", "Status"],

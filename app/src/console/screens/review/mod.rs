@@ -65,14 +65,24 @@ pub(crate) fn Review() -> impl IntoView {
             <ButtonLink href=router.href("/compare")>"Compare two users"</ButtonLink>
             <DownloadLink href=export>"Export CSV"</DownloadLink>
         </Heading>
-        {move || root_admin().map(|root| view! { <Banner>"The root admin, " {root} ", has every right on all tenants."</Banner> })}
+        {move || root_admin().map(|root| view! {
+            <Banner>"The root admin, " {root} ", has every right on all tenants."</Banner>
+        })}
         <ListCard>
             <div class="toolbar">
-                <SelectField label="Who can" value=right choices=rights_to_ask_for(directory.get_untracked().roles.catalog()) />
+                <SelectField
+                    label="Who can"
+                    value=right
+                    choices=rights_to_ask_for(directory.get_untracked().roles.catalog())
+                />
                 <KindOfUserField />
                 <nav class="switch" aria-label="Layout">
-                    <LayoutLink parameter="picture" is_current=Signal::derive(move || layout.get() == Layout::Picture)>"Picture"</LayoutLink>
-                    <LayoutLink parameter="list" is_current=Signal::derive(move || layout.get() == Layout::List)>"List"</LayoutLink>
+                    <LayoutLink parameter="picture" is_current=Signal::derive(move || layout.get() == Layout::Picture)>
+                        "Picture"
+                    </LayoutLink>
+                    <LayoutLink parameter="list" is_current=Signal::derive(move || layout.get() == Layout::List)>
+                        "List"
+                    </LayoutLink>
                 </nav>
             </div>
             {answer}

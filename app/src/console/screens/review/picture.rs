@@ -27,8 +27,12 @@ pub(super) fn Picture(question: Memo<Question>) -> impl IntoView {
     };
     view! {
         <Show when=move || !groups.read().is_empty() fallback=|| view! { <Empty>"Nobody matches."</Empty> }>
-            <p class="legend hint">"Each row is people with the same access, the strongest first. R is read, W write and E edit."</p>
-            <div class="picture"><Table name="Access by object" columns=&["Who, and their rights"] head>{rows}</Table></div>
+            <p class="legend hint">
+                "Each row is people with the same access, the strongest first. R is read, W write and E edit."
+            </p>
+            <div class="picture">
+                <Table name="Access by object" columns=&["Who, and their rights"] head>{rows}</Table>
+            </div>
             {move || view! { <Pager total=groups.read().len() noun="group" /> }}
         </Show>
     }
@@ -51,7 +55,9 @@ fn GroupRow(group: Group) -> impl IntoView {
             <th scope="row">
                 <Members logins />
                 <div class="chips">
-                    {badges.into_iter().flatten().map(|(tone, text): (_, String)| view! { <Badge tone text /> }).collect_view()}
+                    {badges.into_iter().flatten().map(|(tone, text): (_, String)| view! {
+                        <Badge tone text />
+                    }).collect_view()}
                     <Chips names=roles.catalog().short_names(&rights) tone=Tone::Faint if_empty="No right" />
                 </div>
             </th>
@@ -67,7 +73,9 @@ fn Members(logins: Vec<String>) -> impl IntoView {
         let has_more = logins.len() > shown.get();
         view! {
             <People sample=Sample::of(&logins, shown.get())>
-                {has_more.then(|| view! { <Button look=Look::Link on_press=move || *shown.write() += MORE>"Show more"</Button> })}
+                {has_more.then(|| view! {
+                    <Button look=Look::Link on_press=move || *shown.write() += MORE>"Show more"</Button>
+                })}
             </People>
         }
     }
@@ -84,7 +92,9 @@ fn ObjectCell(#[prop(into)] object: String, rights: Rights, three: [Right; 3]) -
     };
     view! {
         <td data-label=object class:lesser=held.is_empty()>
-            <span class="marks" role="img" aria-label=in_words.clone() title=in_words>{operations().map(mark).collect_view()}</span>
+            <span class="marks" role="img" aria-label=in_words.clone() title=in_words>
+                {operations().map(mark).collect_view()}
+            </span>
         </td>
     }
 }

@@ -25,7 +25,11 @@ pub(crate) fn SavedRole(#[prop(into)] name: String) -> impl IntoView {
     let (directory, name) = (use_directory(), StoredValue::new(name));
     let load = move || RoleForm::of(directory.get(), &name.get_value());
     let has_appeared = Memo::new(move |before| before == Some(&true) || load().is_some());
-    let missing = move || view! { <Missing title="No such role" message=format!("There is no custom role “{}”.", name.get_value()) /> };
+    let missing = move || {
+        view! {
+            <Missing title="No such role" message=format!("There is no custom role “{}”.", name.get_value()) />
+        }
+    };
     view! {
         <Show when=move || has_appeared.get() fallback=missing>
             {untrack(load).map(|first| view! { <RoleEditor first /> })}
@@ -53,7 +57,12 @@ fn RoleEditor(first: RoleForm) -> impl IntoView {
             <EditorLayout>
                 <Lead slot><DefinitionCard editing /></Lead>
                 <Side slot>
-                    <Matrix title="Rights" preview on_toggle=Callback::new(move |right| editing.toggle(right)) is_editable=may_edit />
+                    <Matrix
+                        title="Rights"
+                        preview
+                        on_toggle=Callback::new(move |right| editing.toggle(right))
+                        is_editable=may_edit
+                    />
                     <Endpoints preview />
                 </Side>
                 <Card title="Impact">

@@ -26,12 +26,19 @@ pub(super) fn SuspendedTokens(task: Task) -> impl IntoView {
     view! {
         <Show when=move || !directory.get().ways.suspended_tokens.is_empty()>
             <Card title="Suspended tokens">
-                <p class="hint">"Their owners dropped out of the users file and are back. An administrator can let the tokens work again."</p>
+                <p class="hint">
+                    "Their owners dropped out of the users file and are back. An administrator can let the tokens "
+                    "work again."
+                </p>
                 <Table name="Suspended tokens" columns=&["Owner", "Tokens"]>
                     {move || directory.get().ways.suspended_tokens.clone().into_iter().map(row).collect_view()}
                 </Table>
                 <Show when=move || console.can(Right::ANY)>
-                    <Actions><PostButton task path="/v1/tokens/restore" done="The tokens work again.">"Restore all"</PostButton></Actions>
+                    <Actions>
+                        <PostButton task path="/v1/tokens/restore" done="The tokens work again.">
+                            "Restore all"
+                        </PostButton>
+                    </Actions>
                 </Show>
             </Card>
         </Show>
@@ -45,7 +52,10 @@ pub(super) fn UnclaimedAdministrators() -> impl IntoView {
         let sample = Sample::of(&directory.get().ways.unclaimed_administrators, usize::MAX);
         (sample.total > 0).then(|| view! {
             <Card title="Unclaimed administrators">
-                <p class="hint">"No provider has claimed these administrators yet. Whoever one first signs in under such a login gets the account."</p>
+                <p class="hint">
+                    "No provider has claimed these administrators yet. Whoever one first signs in under such a login "
+                    "gets the account."
+                </p>
                 <People sample />
             </Card>
         })
@@ -78,7 +88,9 @@ pub(super) fn LegacyHashes(task: Task) -> impl IntoView {
                 <p class="hint">{state}</p>
                 <People sample>{all.map(|href| view! { <a href=href>"See all"</a> })}</People>
                 <Show when=move || left == 0 && console.can(Right::ADMINISTRATION_EDIT)>
-                    <Actions><Button look=Look::Primary on_press=switch_off>"Switch unsafe-hashes off"</Button></Actions>
+                    <Actions>
+                        <Button look=Look::Primary on_press=switch_off>"Switch unsafe-hashes off"</Button>
+                    </Actions>
                 </Show>
             </Card>
         })

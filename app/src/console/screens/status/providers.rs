@@ -17,7 +17,11 @@ pub(super) fn Providers(task: Task) -> impl IntoView {
                 {move || (1..).zip(directory.get().providers.clone()).map(row).collect_view()}
             </Table>
             <Show when=move || directory.get().has_external_provider()>
-                <Actions><PostButton task path="/v1/providers/check" done="The providers were checked.">"Check now"</PostButton></Actions>
+                <Actions>
+                    <PostButton task path="/v1/providers/check" done="The providers were checked.">
+                        "Check now"
+                    </PostButton>
+                </Actions>
             </Show>
         </Card>
     }

@@ -21,7 +21,11 @@ pub(super) fn AccessCard(editing: Editing, preview: Preview) -> impl IntoView {
             <fieldset class="stack" disabled=move || !editing.may_edit.get()>
                 <PermissionsField value=editing.text(Field::Permissions) roles=preview.roles />
                 {provided}
-                <TextField label="Tenants" value=editing.text(Field::Tenants) note="Ids separated by commas, * for all, or - for none." />
+                <TextField
+                    label="Tenants"
+                    value=editing.text(Field::Tenants)
+                    note="Ids separated by commas, * for all, or - for none."
+                />
             </fieldset>
         </Card>
     }

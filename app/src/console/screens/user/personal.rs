@@ -19,7 +19,9 @@ pub(super) fn PersonalCard(editing: Editing) -> impl IntoView {
                 </div>
                 {move || (0..length.get()).map(|position| view! { <FreeRow form position /> }).collect_view()}
                 <Actions>
-                    <Button look=Look::Small on_press=move || form.write().typed.free.push(FreeField::default())>"Add a field"</Button>
+                    <Button look=Look::Small on_press=move || form.write().typed.free.push(FreeField::default())>
+                        "Add a field"
+                    </Button>
                 </Actions>
             </fieldset>
         </Card>

@@ -62,7 +62,10 @@ pub(super) fn SignInCard(editing: Editing) -> impl IntoView {
             </fieldset>
             {move || editing.latest.get().map(facts)}
             <Show when=move || is_resetting.get()>
-                <ResetDialog login=editing.login.get_untracked().unwrap_or_default() on_close=move || is_resetting.set(false) />
+                <ResetDialog
+                    login=editing.login.get_untracked().unwrap_or_default()
+                    on_close=move || is_resetting.set(false)
+                />
             </Show>
         </Card>
     }
@@ -134,7 +137,10 @@ fn ResetDialog(login: String, #[prop(into)] on_close: Callback<()>) -> impl Into
             changes=vec![Change::ResetTotp(login.clone())]
             on_close
         >
-            <p class="hint">"Their app and recovery codes stop working, and their sessions end. Make sure that it is really they who ask."</p>
+            <p class="hint">
+                "Their app and recovery codes stop working, and their sessions end. Make sure that it is really they "
+                "who ask."
+            </p>
         </ChangeDialog>
     }
 }

@@ -13,13 +13,15 @@ pub fn Logo() -> impl IntoView {
     }
 }
 
-/// What shows until the console has its data. The server renders it, and the console hydrates it.
-///
-/// Only the console is built with erased components, which mark their children differently. An element without
-/// child views is the same on both sides.
+/// What the server shows until the console has its data.
 #[component]
 pub fn Loading() -> impl IntoView {
-    leptos::html::main().class("splash").inner_html("<h1>Rolecall</h1><p role=\"status\">Loading…</p>")
+    view! {
+        <main class="splash">
+            <h1>"Rolecall"</h1>
+            <p role="status">"Loading…"</p>
+        </main>
+    }
 }
 
 /// A message of the server, which reads as a clause, as a sentence. One that starts with a name keeps its case.

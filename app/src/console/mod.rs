@@ -11,36 +11,31 @@ mod screens;
 mod state;
 mod ui;
 
-use std::any::Any;
-
-use leptos::mount::{hydrate_from, mount_to};
+use leptos::mount::mount_to;
 use leptos::prelude::*;
-use leptos::task::spawn_local;
+
 use wasm_bindgen::JsCast;
+use wasm_bindgen_futures::spawn_local;
 use web_sys::HtmlElement;
 
 use self::frame::Frame;
 use self::state::{Console, load};
 use self::ui::{Button, Problem};
-use crate::{Loading, Logo};
+use crate::Logo;
 
 /// Takes over the element `#console`.
 pub fn start() {
     std::panic::set_hook(Box::new(|panic| web_sys::console::error_1(&panic.to_string().into())));
     let Some(Ok(root)) = document().get_element_by_id("console").map(JsCast::dyn_into::<HtmlElement>) else { return };
     let base = root.get_attribute("data-base").unwrap_or_default();
-    // Trunk's page, used during development, has no shell to hydrate.
-    let shell: Box<dyn Any> = match root.has_child_nodes() {
-        true => Box::new(hydrate_from(root.clone(), Loading)),
-        false => Box::new(mount_to(root.clone(), Loading)),
-    };
     spawn_local(async move {
         let loaded = load(&base).await;
         if loaded.as_ref().is_err_and(|error| error.status == 401) {
             location().set_href(&format!("{base}/login")).ok();
             return;
         }
-        drop(shell);
+        // The server drew a splash, and nothing in it is worth the code that hydration would add to every component.
+        root.set_inner_html("");
         let app = move || match loaded {
             Ok(loaded) => {
                 Console::start(base, loaded);

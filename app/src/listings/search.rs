@@ -1,7 +1,17 @@
 //! Finding text whatever its case and accents.
 
 use rolecall_model::wire::User;
-use unicode_normalization::char::decompose_canonical;
+
+/// With each accent apart from its letter. The browser has the tables for that, so the module need not.
+#[cfg(target_arch = "wasm32")]
+fn decomposed(text: &str) -> String {
+    js_sys::JsString::from(text).normalize("NFD").into()
+}
+
+#[cfg(not(target_arch = "wasm32"))]
+fn decomposed(text: &str) -> String {
+    unicode_normalization::UnicodeNormalization::nfd(text).collect()
+}
 
 /// In lower case and without accents.
 pub(crate) fn plain(text: &str) -> String {
@@ -9,8 +19,8 @@ pub(crate) fn plain(text: &str) -> String {
         return text.to_ascii_lowercase();
     }
     let mut plain = String::with_capacity(text.len());
-    for letter in text.chars().flat_map(char::to_lowercase) {
-        decompose_canonical(letter, |part| match part {
+    for part in decomposed(text).chars().flat_map(char::to_lowercase) {
+        match part {
             '\u{300}'..='\u{36f}' => {}
             // Unicode takes these for letters of their own.
             'ß' => plain.push_str("ss"),
@@ -21,7 +31,7 @@ pub(crate) fn plain(text: &str) -> String {
             'đ' => plain.push('d'),
             'ı' => plain.push('i'),
             _ => plain.push(part),
-        });
+        }
     }
     plain
 }

@@ -60,7 +60,8 @@ impl SignIn {
                 </div>
             }
         });
-        let setup = "There are no users yet. To create the first administrator, open the link that the server printed when it started.";
+        let setup = "There are no users yet. To create the first administrator, open the link that the server \
+                     printed when it started.";
         view! {
             {needs_setup.then(|| view! { <p class="banner">{setup}</p> })}
             {error_banner(error)}

@@ -1,7 +1,6 @@
 //! A list whose elements stay while what they show changes.
 //!
-//! Drawing a list again makes Leptos remove and set every attribute in it, and the browser then restyles it all. For
-//! lists that change with each keystroke, that was half of the time.
+//! Drawing a list again makes Leptos remove and set every attribute in it, and the browser then restyles it all.
 
 use std::sync::Arc;
 

@@ -4,6 +4,7 @@
 
 use std::ops::Range;
 
+use memchr::{memchr2, memchr3};
 use quick_xml::errors::{Error, IllFormedError, SyntaxError};
 use quick_xml::events::attributes::{AttrError, Attribute};
 use quick_xml::events::{BytesStart, Event};
@@ -45,6 +46,11 @@ fn is_control(byte: u8) -> bool {
     byte < 0x20 && !matches!(byte, b'\t' | b'\n' | b'\r')
 }
 
+/// Whether the text of a value holds no markup, and no white space that XML turns into a space.
+fn stands_for_itself(value: &[u8]) -> bool {
+    memchr2(b'&', b'<', value).is_none() && memchr3(b'\t', b'\n', b'\r', value).is_none()
+}
+
 fn is_name(name: &str) -> bool {
     let is_start = |byte: u8| byte.is_ascii_alphabetic() || matches!(byte, b'_' | b':' | 0x80..);
     name.bytes().next().is_some_and(is_start)
@@ -55,9 +61,7 @@ fn is_name(name: &str) -> bool {
 pub(super) fn parse(text: &str, limit: Size) -> Result<Outline, ReadError> {
     let mut parser =
         Parser { text, limit, outline: Outline::default(), open: Vec::new(), has_root: false, names: Vec::new() };
-    // Folding without an early exit lets the compiler test many bytes at a time.
-    if text.bytes().fold(false, |found, byte| found | is_control(byte)) {
-        let offset = text.bytes().position(is_control).unwrap_or(0);
+    if let Some(offset) = text.bytes().position(is_control) {
         return Err(parser.malformed(offset, "XML does not allow this control character", "remove it"));
     }
 
@@ -246,7 +250,7 @@ impl<'a> Parser<'a> {
     fn value(&mut self, attribute: &Attribute<'_>) -> Result<Span, ReadError> {
         let raw: &str = &attribute.value;
         let start = offset_in(self.text, raw);
-        if !raw.bytes().fold(false, |found, byte| found | (byte == b'&') | (byte == b'<') | (byte < 0x20)) {
+        if stands_for_itself(raw.as_bytes()) {
             return Ok(Span::new(start..start + raw.len()));
         }
         if let Some(offset) = raw.find('<') {

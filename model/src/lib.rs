@@ -49,8 +49,8 @@ pub use diagnostics::{Code, Finding, Severity, Subject, findings};
 pub use explain::WayTo;
 pub use impact::{Delta, Impact};
 pub use names::{
-    InvalidName, MAX_LOGIN_BYTES, fold_case, nearest, same_name, split_list, validate_login, validate_permission,
-    validate_role_name,
+    InvalidName, MAX_LOGIN_BYTES, fold_case, nearest, plain_letters, same_name, split_list, validate_login,
+    validate_permission, validate_role_name,
 };
 pub use overview::{Member, Overview, UnusableUpdate};
 pub use policy::{Policy, Standing};

@@ -28,6 +28,26 @@ pub fn same_name(a: &str, b: &str) -> bool {
     if a.is_ascii() && b.is_ascii() { a.eq_ignore_ascii_case(b) } else { fold_case(a) == fold_case(b) }
 }
 
+/// The form in which text is searched: in lower case and without accents. `decomposed` is in Unicode's form NFD.
+pub fn plain_letters(decomposed: &str) -> String {
+    let mut plain = String::with_capacity(decomposed.len());
+    for part in decomposed.chars().flat_map(char::to_lowercase) {
+        match part {
+            '\u{300}'..='\u{36f}' => {}
+            // Unicode takes these for letters of their own.
+            'ß' => plain.push_str("ss"),
+            'æ' => plain.push_str("ae"),
+            'œ' => plain.push_str("oe"),
+            'ø' => plain.push('o'),
+            'ł' => plain.push('l'),
+            'đ' => plain.push('d'),
+            'ı' => plain.push('i'),
+            _ => plain.push(part),
+        }
+    }
+    plain
+}
+
 /// The candidate that `name` most likely misspells, if one is close enough.
 pub fn nearest<'a>(name: &str, candidates: impl IntoIterator<Item = &'a str>) -> Option<&'a str> {
     const LONGEST_WORTH_COMPARING: usize = 64;

@@ -1,5 +1,6 @@
 //! Finding text whatever its case and accents.
 
+use rolecall_model::plain_letters;
 use rolecall_model::wire::User;
 
 /// With each accent apart from its letter. The browser has the tables for that, so the module need not.
@@ -18,22 +19,7 @@ pub(crate) fn plain(text: &str) -> String {
     if text.is_ascii() {
         return text.to_ascii_lowercase();
     }
-    let mut plain = String::with_capacity(text.len());
-    for part in decomposed(text).chars().flat_map(char::to_lowercase) {
-        match part {
-            '\u{300}'..='\u{36f}' => {}
-            // Unicode takes these for letters of their own.
-            'ß' => plain.push_str("ss"),
-            'æ' => plain.push_str("ae"),
-            'œ' => plain.push_str("oe"),
-            'ø' => plain.push('o'),
-            'ł' => plain.push('l'),
-            'đ' => plain.push('d'),
-            'ı' => plain.push('i'),
-            _ => plain.push(part),
-        }
-    }
-    plain
+    plain_letters(&decomposed(text))
 }
 
 /// How well a text matches. The better is the lesser.

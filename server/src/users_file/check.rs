@@ -269,6 +269,14 @@ impl Checker<'_> {
     }
 
     fn guards(&mut self, file: &UsersFile) {
+        if let Some(offset) = self.document.outline.text_among_guards {
+            self.say(
+                offset,
+                INVALID_GUARD,
+                "this text is no guard".into(),
+                "look for a missing <, or make it a comment",
+            );
+        }
         let inspection = file.inspection(0);
         for ((entry, guard), problem) in self.document.guards().zip(&file.guards).zip(inspection.problems()) {
             let (start, id) = (entry.start(), &guard.id);

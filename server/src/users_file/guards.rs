@@ -34,6 +34,9 @@ impl Entry<'_> {
         if self.element.has_children {
             definition.attributes.insert("an element within it".into(), String::new());
         }
+        if self.element.has_text {
+            definition.attributes.insert("text within it".into(), String::new());
+        }
         definition
     }
 }

@@ -34,6 +34,8 @@ pub(super) struct Element {
     pub(super) has_other_attributes: bool,
     /// Noted for a guard only.
     pub(super) has_children: bool,
+    /// Noted for a guard only.
+    pub(super) has_text: bool,
 }
 
 /// `<authentication>`, `<custom-roles>` or `<guards>`.
@@ -56,6 +58,8 @@ pub(super) struct Outline {
     pub(super) guard_blocks: Vec<Container>,
     /// Whatever is within `<guards>`, and any `<guard>` elsewhere. A slip there must not make a guard vanish.
     pub(super) guards: Vec<Element>,
+    /// The offset of the first text that stands directly within `<guards>`.
+    pub(super) text_among_guards: Option<usize>,
     /// The offsets of elements that mean nothing where they stand.
     pub(super) strays: Vec<usize>,
     /// The values that differ from their text, because of an entity or a line break.

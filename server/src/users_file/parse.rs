@@ -93,6 +93,7 @@ pub(super) fn parse(text: &str, limit: Size) -> Result<Outline, ReadError> {
                     ));
                 }
             }
+            Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) => parser.inner_text(range),
             Event::Eof => return parser.finish(),
             _ => {}
         }
@@ -267,6 +268,17 @@ impl<'a> Parser<'a> {
         let start = self.text.len() + self.outline.unescaped.len();
         self.outline.unescaped.push_str(&value);
         Ok(Span::new(start..start + value.len()))
+    }
+
+    /// Among guards, text is most likely what a slip has left of a tag.
+    fn inner_text(&mut self, range: Range<usize>) {
+        let Some((kind @ (Kind::Guards | Kind::Guard), _)) = self.open.last() else { return };
+        let Some(offset) = self.text[range.clone()].find(|c| !is_space(c)) else { return };
+        if *kind == Kind::Guard {
+            self.outline.guards.last_mut().into_iter().for_each(|guard| guard.has_text = true);
+        } else {
+            self.outline.text_among_guards.get_or_insert(range.start + offset);
+        }
     }
 
     fn end(&mut self, end_tag: Range<usize>) {

@@ -145,6 +145,8 @@ fn a_guard_with_something_inside_or_a_right_twice_does_not_pass() {
             "an element within it",
         ),
         (r#"<guard id="a" right="cve_read" at-most="9"><only>x</only></guard>"#, r#"right="cve_read""#),
+        (r#"<guard id="a" right="node_read" at-most="9"> only="ada"</guard>"#, "text within it"),
+        (r#"guard id="a" right="node_read" only="ada"/>"#, "this text is no guard"),
         (r#"<guard id="a" never-together="cve_read, CVE_read"/>"#, "a right twice"),
     ] {
         let users = USERS.replace("</authentication>", &format!("<guards>{guard}</guards></authentication>"));

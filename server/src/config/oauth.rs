@@ -232,6 +232,9 @@ impl Registration {
                 .map(String::from)
                 .collect(),
         };
+        if options.accepts_unverified_email && text("userNameAttributeName") != Some("email") {
+            p.warn(&own_key("acceptUnverifiedEmail"), "this key has no effect, since the login is not the claim email");
+        }
         let url = |name: &str| p.url(&key(name), WEB);
         let registration = Self {
             id: id.into(),

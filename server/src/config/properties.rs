@@ -26,11 +26,13 @@ struct Entry {
     place: String,
     /// For a key that ends in `.file`: what that file holds, once it is asked for.
     content: OnceCell<String>,
+    /// The place in the same file where the key was given another value before.
+    overridden: Option<String>,
 }
 
 impl Entry {
     fn new(value: String, place: String) -> Self {
-        Self { value, place, content: OnceCell::new() }
+        Self { value, place, content: OnceCell::new(), overridden: None }
     }
 }
 
@@ -133,7 +135,10 @@ impl Properties {
             }
             // Rudder's manual quotes the parts of a key that are no plain words, in either syntax.
             let key = key.replace('"', "");
-            self.entries.insert(key, Entry::new(value, format!("{file}:{line}")));
+            let earlier = self.entries.remove(&key).filter(|earlier| earlier.value.trim() != value.trim());
+            let overridden =
+                earlier.map(|earlier| earlier.place).filter(|place| place.starts_with(&format!("{file}:")));
+            self.entries.insert(key, Entry { overridden, ..Entry::new(value, format!("{file}:{line}")) });
         }
         Ok(())
     }
@@ -188,6 +193,11 @@ impl Properties {
         self.asked.borrow_mut().extend(all.iter().map(|(_, (name, _))| name.to_string()));
         let mut values = Vec::new();
         for (rest, (_, entry)) in all.into_iter().collect::<BTreeMap<_, _>>() {
+            // People repeat the key of a mapping in the hope that its values add up.
+            if let Some(place) = &entry.overridden {
+                let problem = format!("this key is given twice, so its value at {place} has no effect");
+                self.warn(&format!("{prefix}{rest}"), &problem);
+            }
             match entry.value.trim() {
                 "" => self.warn(
                     &format!("{prefix}{rest}"),

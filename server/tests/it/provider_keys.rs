@@ -35,6 +35,11 @@ async fn no_key_under_a_provider_is_ignored_in_silence() {
         (own(r#"roles.mapping.entitlements."Ops Team"=viewer"#), "put a backslash before it"),
         (own("tenants.mapping.entitlements.paris=île"), "\"île\" cannot be a tenant"),
         (own("roles.mapping.entitlements.a=x\n") + &own("roles.mapping.reverseEntitlements.y=a"), "maps the same name"),
+        (
+            own("roles.mapping.reverseEntitlements.y=a\n") + &own("roles.mapping.reverseEntitlements.\"y\"=b"),
+            "given twice",
+        ),
+        ("rolecall.auth.oauth2.provider.corp.acceptUnverifiedEmail=true".into(), "the login is not the claim email"),
         ("rudder.auth.oauth2.provider.other.name=Other".into(), "other.name: this key has no effect"),
         ("rudder.auth.ldap.filter=(uid={0})".into(), "rudder.auth.provider does not list ldap"),
         ("rudder.auth.provider=file".into(), "lists neither oidc nor oauth2"),

@@ -52,6 +52,11 @@ pub(super) fn database_url(p: &Properties) -> Result<Option<SecretString>, Confi
         url.query_pairs_mut().clear().extend_pairs(known);
     }
     let Some(password) = p.text(PASSWORD) else { return Ok(Some(url.as_str().into())) };
+    // The driver prefers a parameter to the password before the `@`.
+    let others: Vec<_> = url.query_pairs().into_owned().filter(|(name, _)| name != "password").collect();
+    if others.len() < url.query_pairs().count() {
+        url.query_pairs_mut().clear().extend_pairs(others);
+    }
     if url.set_password(Some(&utf8_percent_encode(password, NON_ALPHANUMERIC).to_string())).is_err() {
         url.query_pairs_mut().append_pair("password", password);
     }

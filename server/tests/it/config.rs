@@ -96,3 +96,13 @@ fn values_with_a_safe_fallback_in_rudder_get_it_and_a_warning() {
     assert!(config.warnings[5].ends_with("did you mean rolecall.rights.strict?"));
     assert_eq!(parse("rudder.auth.idle-timeout=").unwrap().idle_timeout, None);
 }
+
+#[test]
+fn the_database_password_outranks_any_in_the_url() {
+    use secrecy::ExposeSecret;
+    for url in ["postgres://u:old@h/d", "postgres://u@h/d?password=old", "postgres:///d?host=/run&password=old"] {
+        let text = format!("rolecall.database.url={url}\nrolecall.database.password=new");
+        let url = Config::parse(Properties::from_text(&text).unwrap()).unwrap().database_url.unwrap();
+        assert!(url.expose_secret().contains("new") && !url.expose_secret().contains("old"), "{text}");
+    }
+}

@@ -2,6 +2,7 @@
 
 use std::borrow::Cow;
 
+use rolecall_model::plain_letters;
 use unicode_normalization::UnicodeNormalization;
 
 /// The form that all spellings of a login share in a directory, which ignores case, spacing and Unicode variants.
@@ -28,6 +29,11 @@ pub(crate) fn appearance(login: &str) -> Cow<'_, str> {
     const BLANK_BRAILLE: char = '\u{2800}';
     let visible = login.chars().filter(|&c| c != BLANK_BRAILLE && !shape(c).is_empty());
     single_spaced(&visible.nfkc().map(as_latin).collect::<String>()).into()
+}
+
+/// The form in which `text` is searched, as in the console: without case or accents.
+pub(crate) fn searched_form(text: &str) -> String {
+    plain_letters(&text.nfd().collect::<String>())
 }
 
 /// Whether `login` is ASCII without spaces, as nearly all are.

@@ -8,6 +8,7 @@ use sqlx::{AnyConnection, AssertSqlSafe};
 use super::rows::{Cell, PORTION, insert, json, storable};
 use super::{Store, StoreError};
 use crate::printable::without_hashes;
+use crate::spelling::searched_form;
 
 /// Which entries to read. An empty text matches every entry.
 #[derive(Debug)]
@@ -20,7 +21,7 @@ pub struct AuditFilter {
     pub login: String,
     /// The start of the action, such as `login` or `user.delete`.
     pub action: String,
-    /// Text anywhere in the actor, subject, address, detail or rights.
+    /// Text anywhere in the actor, subject, address, detail or rights. Case and accents do not count.
     pub text: String,
 }
 
@@ -63,6 +64,11 @@ pub(super) async fn append(
 /// The columns of the table, in order.
 type Row = (i64, i64, String, String, String, String, String, String, String);
 
+fn mentions((_, _, actor, _, address, _, subject, detail, rights): &Row, text: &str) -> bool {
+    let detail = without_hashes(detail);
+    text.is_empty() || searched_form(&format!("{actor} {subject} {address} {detail} {rights}")).contains(text)
+}
+
 fn entry((id, at, actor, via, address, action, subject, detail, rights): Row) -> Result<AuditEntry, StoreError> {
     let rights = serde_json::from_str(&rights).map_err(|_| StoreError::Damaged("audit entry"))?;
     // Format 1 recorded a misplaced hash as it was.
@@ -83,13 +89,36 @@ impl Store {
         span: Range<Millis>,
         former: &[FormerLogin],
     ) -> Result<Vec<AuditEntry>, StoreError> {
+        const FEWEST_SEARCHED_AT_ONCE: i64 = 1000;
+        let (text, most) = (searched_form(&storable(&filter.text)), usize::try_from(filter.limit).unwrap_or_default());
+        let limit = if text.is_empty() { filter.limit } else { filter.limit.max(FEWEST_SEARCHED_AT_ONCE) };
+        let mut portion =
+            AuditFilter { login: filter.login.clone(), action: filter.action.clone(), limit, text, ..*filter };
+        let mut found = Vec::new();
+        while found.len() < most {
+            let rows = self.audit_candidates(&portion, &span, former).await?;
+            let Some(last) = rows.last() else { break };
+            portion.before = last.0;
+            found.extend(rows.into_iter().filter(|row| mentions(row, &portion.text)));
+        }
+        found.into_iter().take(most).map(entry).collect()
+    }
+
+    /// The rows that may match. SQL cannot drop accents, so every row that is not ASCII passes the filter's text.
+    async fn audit_candidates(
+        &self,
+        filter: &AuditFilter,
+        span: &Range<Millis>,
+        former: &[FormerLogin],
+    ) -> Result<Vec<Row>, StoreError> {
+        const TEXT: &str = "actor || ' ' || subject || ' ' || address || ' ' || detail || ' ' || rights";
         let is_former =
             |n: usize| format!(" OR ((actor = ${n} OR subject = ${n}) AND id >= ${} AND id < ${})", n + 1, n + 2);
         let former_logins: String = (8..).step_by(3).take(former.len()).map(is_former).collect();
         let sql = format!(
             "SELECT id, at, actor, via, address, action, subject, detail, rights FROM audit \
              WHERE id < $1 AND ($2 = '' OR actor = $2 OR subject = $2{former_logins}) AND action LIKE $3 ESCAPE '!' \
-             AND LOWER(actor || ' ' || subject || ' ' || address || ' ' || detail || ' ' || rights) LIKE LOWER($4) ESCAPE '!' \
+             AND (LOWER({TEXT}) LIKE $4 ESCAPE '!' OR LENGTH({TEXT}) < OCTET_LENGTH({TEXT})) \
              AND at >= $6 AND at < $7 ORDER BY id DESC LIMIT $5"
         );
         let literal = |text: &str| storable(text).replace('!', "!!").replace('%', "!%").replace('_', "!_");
@@ -99,7 +128,7 @@ impl Store {
         for FormerLogin { login, entries } in former {
             query = query.bind(storable(login)).bind(entries.start).bind(entries.end);
         }
-        query.fetch_all(&self.pool()).await?.into_iter().map(entry).collect()
+        Ok(query.fetch_all(&self.pool()).await?)
     }
 
     /// The latest 200 entries on the access of `login` under that or a former login, or on that of many users at once.

@@ -53,3 +53,23 @@ async fn the_history_says_that_a_password_changed() {
     site.change(&ada, new_password("bob")).await.expect(200);
     assert_eq!(site.get(&ada, "/v1/history").await.json()[0]["summary"], "update user bob (password changed)");
 }
+
+#[tokio::test(flavor = "multi_thread")]
+async fn the_audit_log_is_searched_without_case_or_accents() {
+    let site = Site::new().await;
+    let ada = site.sign_in("ada").await;
+    for login in ["Inês", "INES-2", "Íris", "Émile", "Ørjan"] {
+        site.change(&ada, json!({"createUser": {"login": login}})).await.expect(200);
+    }
+    for (query, expected) in [
+        ("text=ines", json!(["INES-2", "Inês"])),
+        ("text=IN%C3%8AS", json!(["INES-2", "Inês"])),
+        ("text=in%C3%AAs&limit=1", json!(["INES-2"])),
+        ("text=iris&limit=1", json!(["Íris"])),
+        ("text=i_es", json!([])),
+    ] {
+        let found = site.get(&ada, &format!("/v1/audit?action=user.create&{query}")).await.json();
+        let subjects: Vec<_> = found.as_array().unwrap().iter().map(|entry| &entry["subject"]).collect();
+        assert_eq!(json!(subjects), expected, "{query}");
+    }
+}

@@ -37,6 +37,13 @@ async fn every_spelling_enters_the_declared_account(samba: &Samba) {
         assert_eq!(json!([me["login"], me["permissions"]]), json!(["jsmith", ["viewer"]]), "{typed}");
     }
     cli(&site.paths, "doctor JSmith").fails(1, "ok    ldap: it signs in as jsmith");
+
+    let site = site.restart("rudder.auth.ldap.filter=(&(objectClass=user)(anr={0}))").await;
+    cli(&site.paths, "doctor jsmith").fails(1, "set rolecall.auth.ldap.loginAttribute");
+    let site = site.restart("rolecall.auth.ldap.loginAttribute=sAMAccountName").await;
+    let john = enter(&site, "jsmith").await;
+    site.recheck().await;
+    assert_eq!(site.get(&john, "/v1/me").await.json()["login"], "jsmith");
 }
 
 async fn nested_and_primary_groups_count(samba: &Samba) {

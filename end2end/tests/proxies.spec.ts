@@ -52,6 +52,13 @@ for (const [name, configure] of Object.entries(PROXIES)) {
       await expect(page.getByLabel('Password')).toBeVisible();
     });
 
+    test('a link keeps its fragment through the sign-in', async ({ page, scratch }) => {
+      const { wiki } = await start(scratch);
+      await page.goto(`${wiki}/pages/a#/section?b=1`);
+      await signIn(page, 'bob');
+      await expect(page).toHaveURL(`${wiki}/pages/a#/section?b=1`);
+    });
+
     test('someone who is denied learns why, signs out, and is led to a second factor', async ({ page, scratch }) => {
       const { rolecall, wiki } = await start(scratch);
       await page.goto(`${wiki}/admin/x`);

@@ -43,5 +43,7 @@ for (const button of document.querySelectorAll('[data-copies]')) {
   const source = document.getElementById(button.getAttribute('data-copies') ?? '');
   if (source) copies(button, source);
 }
+// Only the browser knows the fragment of the link that led here. It keeps that of a form across redirects.
+for (const form of location.hash ? document.forms : []) form.action += location.hash;
 // An error is about what was sent, not about what is typed next.
 document.addEventListener('input', () => document.querySelector('[role=alert]')?.remove());

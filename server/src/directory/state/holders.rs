@@ -66,6 +66,17 @@ impl Snapshot {
         self.people().into_iter().map(move |person| self.holder(person, now)).chain(self.root_admin(now))
     }
 
+    /// What `look` finds of each of [`Snapshot::holders`], in their order. This keeps none of them in memory.
+    pub(crate) fn survey_holders<T>(
+        &self,
+        now: Millis,
+        look: impl Fn(&Holder<'_>) -> Option<T>,
+    ) -> impl Iterator<Item = T> {
+        let of_root_admin = self.root_admin(now).and_then(|holder| look(&holder));
+        let of_user = move |login| self.with_person(login, |person| look(&self.holder(person?, now)));
+        self.logins().into_iter().filter_map(of_user).chain(of_root_admin)
+    }
+
     /// Each guard of the file, with who breaks it.
     pub(crate) fn guard_statuses(&self, now: Millis) -> Vec<GuardStatus> {
         let mut inspection = self.file.inspection(now);

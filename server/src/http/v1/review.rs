@@ -90,9 +90,10 @@ async fn who_can(
 ) -> Result<Json<Vec<Holding>>> {
     let (snapshot, now) = moment.resolve(&access).await?;
     let needed = rights(&snapshot, &name)?;
-    let holdings = |holder: Holder<'_>| needed.iter().filter_map(|right| holder.holding(right)).collect::<Vec<_>>();
-    let holders = snapshot.holders(now).filter(|holder| holder.can(&needed));
-    Ok(Json(block_in_place(|| holders.flat_map(holdings).collect())))
+    let holdings = |holder: &Holder<'_>| {
+        holder.can(&needed).then(|| needed.iter().filter_map(|right| holder.holding(right)).collect::<Vec<_>>())
+    };
+    Ok(Json(block_in_place(|| snapshot.survey_holders(now, holdings).flatten().collect())))
 }
 
 #[derive(Deserialize, IntoParams)]
@@ -123,8 +124,5 @@ async fn export(
         wanted.as_ref().is_none_or(|needed| holder.can(needed))
             && selection.filter.is_none_or(|filter| holder.matches(filter, now))
     };
-    download::csv(
-        "access-review.csv",
-        block_in_place(|| review_table(snapshot.roles(), snapshot.holders(now).filter(is_selected))),
-    )
+    download::csv("access-review.csv", block_in_place(|| review_table(&snapshot, now, is_selected)))
 }

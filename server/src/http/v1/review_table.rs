@@ -1,10 +1,11 @@
 //! The access review as CSV.
 
 use rolecall_model::Roles;
+use rolecall_model::wire::Millis;
 
 use crate::clock::rfc3339;
 use crate::config::ROOT_PROVIDER;
-use crate::directory::{Holder, Person};
+use crate::directory::{Holder, Person, Snapshot};
 use crate::spreadsheet;
 use crate::users_file::shown_list;
 
@@ -54,9 +55,15 @@ fn row(roles: &Roles, holder: &Holder<'_>) -> Vec<String> {
     cells
 }
 
-/// One row for each holder, and one column for each right.
-pub(super) fn review_table<'a>(roles: &Roles, holders: impl Iterator<Item = Holder<'a>>) -> std::io::Result<Vec<u8>> {
+/// One row for each selected holder at the time `now`, and one column for each right.
+pub(super) fn review_table(
+    snapshot: &Snapshot,
+    now: Millis,
+    is_selected: impl Fn(&Holder<'_>) -> bool,
+) -> std::io::Result<Vec<u8>> {
+    let roles = snapshot.roles();
     let rights = roles.catalog().rights().map(|right| roles.catalog().name(right));
     let headings = HEADINGS.map(String::from).into_iter().chain(rights).chain(["ways in".into()]).collect();
-    spreadsheet::table([headings].into_iter().chain(holders.map(|holder| row(roles, &holder))))
+    let rows = snapshot.survey_holders(now, |holder| is_selected(holder).then(|| row(roles, holder)));
+    spreadsheet::table([headings].into_iter().chain(rows))
 }

@@ -18,26 +18,35 @@ fn last_active(person: Person<'_>) -> Millis {
     account.last_login.into_iter().chain(person.token_used()).fold(activated, Millis::max)
 }
 
+fn has_passed(since: Millis, delay: Option<Millis>, now: Millis) -> bool {
+    delay.is_some_and(|delay| now - since > delay)
+}
+
+fn retire_if_inactive(copy: &mut WorkingCopy, person: Person<'_>, config: &CleanupConfig) {
+    let (before, now) = (copy.before.clone(), copy.now);
+    person.token_used().into_iter().for_each(|used| copy.note_token_use(person.login(), used));
+    let is_inactive_for = |delay| has_passed(last_active(person), delay, now);
+    let is_administration = person.reach(now).total().rights.union(&person.file_rights()).touches_administration();
+    let is_needed = || before.file.guards_list(person.login(), &["always"]);
+    match (person.entry(), person.account.status) {
+        (Some(_), Status::Active) if !is_administration && !is_needed() && is_inactive_for(config.disable_after) => {
+            let reason = if person.is_service() { "no token used for too long" } else { "no sign-in for too long" };
+            copy.set_status(person.login(), Status::Disabled, reason);
+        }
+        (None, Status::Disabled) if is_inactive_for(config.delete_after) => {
+            copy.delete(person.login(), "disabled, and no sign-in for too long");
+        }
+        _ => {}
+    }
+}
+
 fn clean(copy: &mut WorkingCopy, config: &CleanupConfig) {
     let (before, now) = (copy.before.clone(), copy.now);
-    let is_past = |since: Millis, delay: Option<Millis>| delay.is_some_and(|delay| now - since > delay);
-    for person in before.people() {
-        person.token_used().into_iter().for_each(|used| copy.note_token_use(person.login(), used));
-        let is_inactive_for = |delay| is_past(last_active(person), delay);
-        let is_administration = person.reach(now).total().rights.union(&person.file_rights()).touches_administration();
-        let is_needed = || before.file.guards_list(person.login(), &["always"]);
-        match (person.entry(), person.account.status) {
-            (Some(_), Status::Active)
-                if !is_administration && !is_needed() && is_inactive_for(config.disable_after) =>
-            {
-                let reason = if person.is_service() { "no token used for too long" } else { "no sign-in for too long" };
-                copy.set_status(person.login(), Status::Disabled, reason);
-            }
-            (None, Status::Disabled) if is_inactive_for(config.delete_after) => {
-                copy.delete(person.login(), "disabled, and no sign-in for too long");
-            }
-            _ => {}
-        }
+    let is_past = |since, delay| has_passed(since, delay, now);
+    for login in before.logins() {
+        before.with_person(login, |person| {
+            person.into_iter().for_each(|person| retire_if_inactive(copy, person, config))
+        });
     }
     Difference::of(copy).record(copy, Vec::new(), None);
     for account in before

@@ -79,6 +79,9 @@ fn rule<'a>(
 impl<'a> Guard<'a> {
     /// The error says why it cannot be read.
     pub(super) fn read(definition: &'a GuardDefinition, catalog: &Catalog) -> Result<Self, String> {
+        if let Some(flaw) = definition.get(GuardDefinition::FLAW) {
+            return Err(flaw.into());
+        }
         if definition.id.trim().is_empty() {
             return Err("it has no id".into());
         }

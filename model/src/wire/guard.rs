@@ -58,6 +58,9 @@ impl GuardDefinition {
     /// The attributes that list logins.
     pub const OF_LOGINS: [&str; 3] = ["only", "always", "except"];
 
+    /// Stands among the attributes of a guard that is not well written in the file, and says why. XML has no such name.
+    pub const FLAW: &str = "(flaw)";
+
     /// A guard with this id and these attributes.
     pub fn new(id: String, attributes: BTreeMap<String, String>) -> Self {
         Self { id, attributes }

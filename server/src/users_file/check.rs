@@ -269,14 +269,6 @@ impl Checker<'_> {
     }
 
     fn guards(&mut self, file: &UsersFile) {
-        if let Some(offset) = self.document.outline.text_among_guards {
-            self.say(
-                offset,
-                INVALID_GUARD,
-                "this text is no guard".into(),
-                "look for a missing <, or make it a comment",
-            );
-        }
         let inspection = file.inspection(0);
         for ((entry, guard), problem) in self.document.guards().zip(&file.guards).zip(inspection.problems()) {
             let (start, id) = (entry.start(), &guard.id);
@@ -287,6 +279,9 @@ impl Checker<'_> {
                     format!("the guard {id:?} cannot be read: {problem}"),
                     "mend it, or remove it",
                 );
+            }
+            if entry.is_only_text() {
+                continue;
             }
             let is_in_block = self.document.outline.guard_blocks.iter().any(|block| block.whole.contains(&start));
             if !is_in_block || Tag::at(&self.document.text, start).name != "guard" {

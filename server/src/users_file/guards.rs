@@ -4,6 +4,7 @@ use rolecall_model::wire::GuardDefinition;
 
 use super::document::{Document, Entry};
 use super::editor::{Editor, NewEntry, element, unescape};
+use super::guard_slips::Flaw;
 use super::layout;
 use super::tag::{Tag, is_space};
 use crate::printable::without_hashes;
@@ -20,22 +21,26 @@ impl Document {
 }
 
 impl Entry<'_> {
+    pub(super) fn is_only_text(self) -> bool {
+        self.element.flaw == Some(Flaw::OnlyText)
+    }
+
     fn as_guard(self) -> GuardDefinition {
         let text = &self.document.text;
         let mut definition = GuardDefinition::default();
+        if let Some(flaw) = self.element.flaw {
+            definition.attributes.insert(GuardDefinition::FLAW.into(), flaw.in_words().into());
+        }
+        if self.is_only_text() {
+            definition.id = "(text)".into();
+            return definition;
+        }
         for attribute in Tag::at(text, self.start()).attributes {
             let value = without_hashes(&unescape(&text[attribute.value])).into_owned();
             match attribute.name {
                 "id" => definition.id = value,
                 name => _ = definition.attributes.insert(name.into(), value),
             }
-        }
-        // No attribute has such a name, so the guard cannot be read.
-        if self.element.has_children {
-            definition.attributes.insert("an element within it".into(), String::new());
-        }
-        if self.element.has_text {
-            definition.attributes.insert("text within it".into(), String::new());
         }
         definition
     }
@@ -62,7 +67,8 @@ impl Editor {
         let block = outline.guard_blocks.last();
         let sibling = outline
             .guards
-            .last()
+            .iter()
+            .rfind(|guard| guard.flaw != Some(Flaw::OnlyText))
             .filter(|last| block.is_some_and(|block| block.whole.contains(&last.whole.range().start)));
         let written = element(document, "guard", &entry, sibling.or(outline.users.first()));
         let (outer, inner) = document.leads();

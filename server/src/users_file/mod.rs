@@ -7,6 +7,7 @@ mod disk;
 mod document;
 mod editor;
 mod excerpt;
+mod guard_slips;
 mod guards;
 mod hash;
 mod layout;

@@ -2,6 +2,7 @@
 
 use std::ops::Range;
 
+use super::guard_slips::Flaw;
 use super::size::Size;
 
 /// Part of the text. Offsets past its end continue in the buffer of unescaped values.
@@ -33,9 +34,7 @@ pub(super) struct Element {
     pub(super) tenants: Span,
     pub(super) has_other_attributes: bool,
     /// Noted for a guard only.
-    pub(super) has_children: bool,
-    /// Noted for a guard only.
-    pub(super) has_text: bool,
+    pub(super) flaw: Option<Flaw>,
 }
 
 /// `<authentication>`, `<custom-roles>` or `<guards>`.
@@ -56,10 +55,8 @@ pub(super) struct Outline {
     pub(super) users: Vec<Element>,
     pub(super) roles: Vec<Element>,
     pub(super) guard_blocks: Vec<Container>,
-    /// Whatever is within `<guards>`, and any `<guard>` elsewhere. A slip there must not make a guard vanish.
+    /// Whatever is within `<guards>`, and what looks like a guard elsewhere. A slip there must not make a guard vanish.
     pub(super) guards: Vec<Element>,
-    /// The offset of the first text that stands directly within `<guards>`.
-    pub(super) text_among_guards: Option<usize>,
     /// The offsets of elements that mean nothing where they stand.
     pub(super) strays: Vec<usize>,
     /// The values that differ from their text, because of an entity or a line break.

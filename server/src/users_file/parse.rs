@@ -10,6 +10,7 @@ use quick_xml::events::attributes::{AttrError, Attribute};
 use quick_xml::events::{BytesStart, Event};
 use quick_xml::{Reader, XmlVersion};
 
+use super::guard_slips::{Flaw, is_tag_of_guard, is_text_of_guard};
 use super::located::{ReadError, unreadable};
 use super::outline::{Container, Element, Outline, Span};
 use super::size::Size;
@@ -93,7 +94,7 @@ pub(super) fn parse(text: &str, limit: Size) -> Result<Outline, ReadError> {
                     ));
                 }
             }
-            Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) => parser.inner_text(range),
+            Event::Text(_) | Event::CData(_) | Event::GeneralRef(_) => parser.inner_text(range)?,
             Event::Eof => return parser.finish(),
             _ => {}
         }
@@ -163,11 +164,12 @@ impl<'a> Parser<'a> {
             (_, name) if !is_name(name) => {
                 return refuse(MALFORMED, "this is not the name of an element", "write a lone < as &lt;");
             }
-            (Some(Kind::Root), "guards") => Kind::Guards,
-            _ if self.open.iter().any(|(kind, _)| *kind == Kind::Guard) => {
-                self.outline.guards.last_mut().into_iter().for_each(|guard| guard.has_children = true);
+            _ if self.is_within_guard() => {
+                self.mark_guard(Flaw::ElementWithin);
                 Kind::Other
             }
+            _ if is_tag_of_guard(tag) => Kind::Guard,
+            (Some(Kind::Root), "guards") => Kind::Guards,
             (Some(Kind::Guards), _) | (_, "guard") => Kind::Guard,
             _ => Kind::Other,
         };
@@ -184,10 +186,22 @@ impl<'a> Parser<'a> {
             Kind::Other if self.outline.strays.len() < MAX_STRAYS_NOTED => self.outline.strays.push(range.start),
             Kind::Other => {}
         }
+        self.check_size(range.start).map(|()| kind)
+    }
+
+    fn check_size(&self, offset: usize) -> Result<(), ReadError> {
         match self.outline.size().excess(self.limit) {
-            Some(excess) => Err(unreadable("file-too-large", self.text, range.start, &excess, "remove some")),
-            None => Ok(kind),
+            Some(excess) => Err(unreadable("file-too-large", self.text, offset, &excess, "remove some")),
+            None => Ok(()),
         }
+    }
+
+    fn is_within_guard(&self) -> bool {
+        self.open.iter().any(|(kind, _)| *kind == Kind::Guard)
+    }
+
+    fn mark_guard(&mut self, flaw: Flaw) {
+        self.outline.guards.last_mut().into_iter().for_each(|guard| _ = guard.flaw.get_or_insert(flaw));
     }
 
     fn attributes(&mut self, tag: &BytesStart<'_>, kind: Kind, range: Range<usize>) -> Result<Element, ReadError> {
@@ -271,14 +285,19 @@ impl<'a> Parser<'a> {
     }
 
     /// Among guards, text is most likely what a slip has left of a tag.
-    fn inner_text(&mut self, range: Range<usize>) {
-        let Some((kind @ (Kind::Guards | Kind::Guard), _)) = self.open.last() else { return };
-        let Some(offset) = self.text[range.clone()].find(|c| !is_space(c)) else { return };
-        if *kind == Kind::Guard {
-            self.outline.guards.last_mut().into_iter().for_each(|guard| guard.has_text = true);
-        } else {
-            self.outline.text_among_guards.get_or_insert(range.start + offset);
+    fn inner_text(&mut self, range: Range<usize>) -> Result<(), ReadError> {
+        let words = self.text[range].trim_matches(is_space);
+        if words.is_empty() {
+            return Ok(());
         }
+        let start = offset_in(self.text, words);
+        if self.is_within_guard() {
+            self.mark_guard(Flaw::TextWithin);
+        } else if matches!(self.open.last(), Some((Kind::Guards, _))) || is_text_of_guard(words) {
+            let whole = Span::new(start..start + words.len());
+            self.outline.guards.push(Element { whole, flaw: Some(Flaw::OnlyText), ..Element::default() });
+        }
+        self.check_size(start)
     }
 
     fn end(&mut self, end_tag: Range<usize>) {

@@ -142,15 +142,52 @@ fn a_guard_with_something_inside_or_a_right_twice_does_not_pass() {
     for (guard, words) in [
         (
             r#"<guard id="a" right="cve_read" at-most="9"><guard id="b" right="node_read" only=""/></guard>"#,
-            "an element within it",
+            "an element stands within it",
         ),
         (r#"<guard id="a" right="cve_read" at-most="9"><only>x</only></guard>"#, r#"right="cve_read""#),
-        (r#"<guard id="a" right="node_read" at-most="9"> only="ada"</guard>"#, "text within it"),
-        (r#"guard id="a" right="node_read" only="ada"/>"#, "this text is no guard"),
+        (r#"<guard id="a" right="node_read" at-most="9"> only="ada"</guard>"#, "text stands within it"),
+        (r#"guard id="a" right="node_read" only="ada"/>"#, "look for a missing <"),
         (r#"<guard id="a" never-together="cve_read, CVE_read"/>"#, "a right twice"),
     ] {
         let users = USERS.replace("</authentication>", &format!("<guards>{guard}</guards></authentication>"));
         let (_folder, paths) = installation(&users, "");
         cli(&paths, "check").fails(1, words);
     }
+}
+
+#[test]
+fn no_slip_makes_a_guard_vanish() {
+    let rule = r#"id="a" right="node_read" only="ada""#;
+    for slip in [
+        "<guards>guard RULE/></guards>",
+        "<Guards><Guard RULE/></Guards>",
+        "<gaurds><gaurd RULE/></gaurds>",
+        "<guards RULE/>",
+        "<guards RULE></guards>",
+        "<r:guard RULE/>",
+        "<guards/> guard RULE/>",
+        "&lt;guards>&lt;guard RULE/>&lt;/guards>",
+        "<![CDATA[<guard RULE/>]]>",
+        r#"<Guard id="a" never-together="node_read, rule_read"/>"#,
+    ] {
+        let users = USERS.replace("</authentication>", &format!("{}</authentication>", slip.replace("RULE", rule)));
+        let (_folder, paths) = installation(&users, "");
+        cli(&paths, "check").fails(1, "invalid-guard");
+        cli(&paths, "guard list").fails(1, "BROKEN");
+        cli(&paths, "guard set b --right cve_read --at-most 9").ok();
+        cli(&paths, "guard delete b").ok();
+        cli(&paths, "guard list").fails(1, "BROKEN");
+    }
+    let (_folder, paths) = installation(&USERS.replace("<!--", r#"<board only="x">a guard's note</board><!--"#), "");
+    cli(&paths, "check").ok();
+}
+
+#[test]
+fn a_guard_with_something_inside_is_deleted_and_not_set() {
+    let guards = r#"<guards><guard id="a" right="node_read" at-most="9"> only="ada"</guard> x </guards>"#;
+    let (_folder, paths) = installation(&USERS.replace("</authentication>", &format!("{guards}</authentication>")), "");
+    cli(&paths, "guard set a --right node_read --at-most 9").fails(1, "mend it in the file, or delete it");
+    cli(&paths, "guard delete a").ok();
+    cli(&paths, "guard delete (text)").ok();
+    cli(&paths, "check").ok();
 }

@@ -41,6 +41,13 @@ impl Edit {
         };
         match change {
             GuardChange::Set(definition) => {
+                let mut old_and_new = named(&file, &definition.id).into_iter().chain([definition]);
+                if let Some(flaw) = old_and_new.find_map(|guard| guard.get(GuardDefinition::FLAW)) {
+                    return Err(Error::Conflict(format!(
+                        "the guard {:?} cannot be set, since {flaw}; mend it in the file, or delete it",
+                        definition.id
+                    )));
+                }
                 if !self.is_restoring {
                     check_writable(definition)?;
                 }

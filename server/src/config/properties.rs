@@ -135,9 +135,10 @@ impl Properties {
             }
             // Rudder's manual quotes the parts of a key that are no plain words, in either syntax.
             let key = key.replace('"', "");
-            let earlier = self.entries.remove(&key).filter(|earlier| earlier.value.trim() != value.trim());
-            let overridden =
-                earlier.map(|earlier| earlier.place).filter(|place| place.starts_with(&format!("{file}:")));
+            let earlier = self.entries.remove(&key).filter(|earlier| earlier.place.starts_with(&format!("{file}:")));
+            let overridden = earlier.and_then(|earlier| {
+                if earlier.value.trim() == value.trim() { earlier.overridden } else { Some(earlier.place) }
+            });
             self.entries.insert(key, Entry { overridden, ..Entry::new(value, format!("{file}:{line}")) });
         }
         Ok(())

@@ -39,6 +39,7 @@ async fn no_key_under_a_provider_is_ignored_in_silence() {
             own("roles.mapping.reverseEntitlements.y=a\n") + &own("roles.mapping.reverseEntitlements.\"y\"=b"),
             "given twice",
         ),
+        (["a", "b", "b"].map(|name| own(&format!("roles.mapping.entitlements.y={name}\n"))).concat(), "given twice"),
         ("rolecall.auth.oauth2.provider.corp.acceptUnverifiedEmail=true".into(), "the login is not the claim email"),
         ("rudder.auth.oauth2.provider.other.name=Other".into(), "other.name: this key has no effect"),
         ("rudder.auth.ldap.filter=(uid={0})".into(), "rudder.auth.provider does not list ldap"),

@@ -42,6 +42,7 @@ pub fn plain_letters(decomposed: &str) -> String {
             'ł' => plain.push('l'),
             'đ' => plain.push('d'),
             'ı' => plain.push('i'),
+            'ς' => plain.push('σ'),
             _ => plain.push(part),
         }
     }

@@ -70,6 +70,7 @@ mod tests {
             ("lukasz", "Łukasz"),
             ("e\u{301}", "É"),
             ("izmir", "İzmir"),
+            ("Κώστας", "ΚΩΣΤΑΣ"),
         ];
         for (typed, text) in pairs {
             assert_eq!(Search::new(typed).best([&text.into()]), Some(Match::Whole), "{typed}");

@@ -21,7 +21,7 @@ pub(super) struct Audit {
     /// Only actions that start with this, such as login.failure or user
     #[arg(long, default_value = "", hide_default_value = true)]
     action: String,
-    /// Only entries that hold this text anywhere
+    /// Only entries that hold this text in their actor, subject, address, detail or rights
     #[arg(long, default_value = "", hide_default_value = true)]
     text: String,
     /// From this on: a date in UTC, a time as in 2027-01-15T18:00:00Z, or how long ago, as in 7d

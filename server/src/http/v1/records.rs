@@ -63,7 +63,7 @@ struct Filter {
     login: Option<String>,
     /// The start of the action, such as `login` or `user.delete`.
     action: Option<String>,
-    /// Text anywhere in the entry, whatever its case and accents.
+    /// Text in the actor, subject, address, detail or rights, whatever its case and accents.
     text: Option<String>,
     /// Only entries from this time on.
     since: Option<i64>,

@@ -109,6 +109,13 @@ wire! {
     }
 }
 
+impl UserWays {
+    /// Whether they have a one-time link that still works at the time `now`.
+    pub fn is_invited(&self, now: Millis) -> bool {
+        self.link_expires.is_some_and(|end| now < end)
+    }
+}
+
 impl ListedToken {
     /// A token with its state.
     pub fn new(token: Token, suspended: bool) -> Self {

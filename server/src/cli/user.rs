@@ -298,7 +298,7 @@ fn list_users(directory: &Directory, filter: Option<UserFilter>, as_json: bool) 
         let row = |person: Person<'_>| {
             let account = person.account;
             let last_login = account.last_login.map_or_else(|| "never".into(), rfc3339);
-            let is_invited = person.describe_ways().link_expires.is_some_and(|expires| now < expires);
+            let is_invited = person.describe_ways().is_invited(now);
             let mark = if person.is_service() {
                 ", service"
             } else if is_invited {

@@ -13,7 +13,7 @@ use crate::console::ui::{Badge, Tone};
 pub(crate) fn UserBadges(user: Arc<Member>) -> impl IntoView {
     let directory = use_directory().get_untracked();
     let is_active = user.status == Status::Active;
-    let (ways, is_invited) = (user.ways(), user.ways().link_expires.is_some_and(|end| now() < end));
+    let (ways, is_invited) = (user.ways(), user.ways().is_invited(now()));
     let badges = [
         (is_active, Tone::Good, "Active"),
         (!is_active, Tone::Danger, "Disabled"),

@@ -16,7 +16,7 @@ pub(super) fn DirectoryNotices() -> impl IntoView {
     move || {
         let (providers, errors) = (directory.get().providers.clone(), directory.get().file_errors);
         let message = format!("The users file has {}; those entries are ignored.", count(errors, "error"));
-        let is_invited = |user: &Member| user.ways().link_expires.is_some_and(|end| now() < end);
+        let is_invited = |user: &Member| user.ways().is_invited(now());
         let invited = Sample::of(
             directory.get().users().iter().filter(|(user, _)| is_invited(user)).map(|(user, _)| &user.login),
             8,

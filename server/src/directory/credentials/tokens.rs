@@ -29,6 +29,11 @@ fn checked(mut request: NewToken, roles: &Roles, now: Millis) -> Result<NewToken
     Ok(request)
 }
 
+/// A token has no sign-in that could be recent, and may make another at any time.
+fn check_session_is_recent(caller: &Caller, now: Millis) -> Result<()> {
+    if caller.session().is_some() { caller.require_recent_sign_in(now) } else { Ok(()) }
+}
+
 /// A token that makes another passes on its own limits.
 fn inherit(caller: &Caller, mut request: NewToken) -> std::result::Result<NewToken, Refusal> {
     let Some(parent) = caller.token() else { return Ok(request) };
@@ -111,7 +116,7 @@ impl Credentials<'_> {
             if let Some(caller) = &caller {
                 caller.require_any(&[Right::USER_ACCOUNT_WRITE])?;
                 caller.person().ok_or_else(|| Error::Forbidden("the root admin cannot have tokens".into()))?;
-                caller.session().map(|_| caller.require_recent_sign_in(copy.now)).transpose()?;
+                check_session_is_recent(caller, copy.now)?;
                 request = inherit(caller, request)?;
             }
             let owner = before.find(login).ok_or_else(|| Error::no_user(login))?;
@@ -142,8 +147,8 @@ impl Credentials<'_> {
             let copy = edit.working_copy();
             let before = copy.before.clone();
             let own_end = caller.as_ref().and_then(Caller::token).and_then(|token| token.expires);
-            if let Some(caller) = caller.as_ref().filter(|caller| caller.session().is_some()) {
-                caller.require_recent_sign_in(copy.now)?;
+            if let Some(caller) = &caller {
+                check_session_is_recent(caller, copy.now)?;
             }
             let is_others = caller.is_none_or(|caller| caller.person().is_none_or(|person| person.login() != login));
             let owner = before.person(&login).filter(|owner| owner.is_service() && is_others).ok_or_else(|| {

@@ -126,8 +126,7 @@ impl SignIn<'_> {
     /// Returns the value of the new session's cookie, since the passkey is its second factor now.
     pub(crate) async fn add_passkey(&self, caller: &Caller, answer: &Answer<'_>, client: &Client) -> Result<Secret> {
         let (actor, write) = (caller.actor(client.address), self.take_challenge(Purpose::Add(caller), answer).await?);
-        let caller = self.keeper.recheck(&actor)?.ok_or(Error::NOT_SIGNED_IN)?;
-        self.check_may_change_factors(&caller)?;
+        let caller = self.recheck_for_factors(&actor)?;
         let mut copy = write.working_copy(&actor);
         add(&mut copy, caller.person().ok_or(Error::NOT_SIGNED_IN)?, answer)?;
         let cookie = confirm(&mut copy, session_of(&caller)?, client);
@@ -155,8 +154,7 @@ impl SignIn<'_> {
     pub(crate) async fn remove_passkey(&self, caller: &Caller, id: &str, client: &Client) -> Result<()> {
         let actor = caller.actor(client.address);
         let remove = |copy: &mut WorkingCopy| {
-            let caller = self.keeper.recheck(&actor)?.ok_or(Error::NOT_SIGNED_IN)?;
-            self.check_may_change_factors(&caller)?;
+            let caller = self.recheck_for_factors(&actor)?;
             let person = caller.person().ok_or(Error::NOT_SIGNED_IN)?;
             let is_it = |passkey: &Passkey| passkey.id.short() == id;
             let passkey = person

@@ -11,7 +11,7 @@ use super::session::{confirm, end_others};
 use crate::auth::throttle::{self, Client};
 use crate::auth::totp::{self, Enrolment};
 use crate::directory::change::WorkingCopy;
-use crate::directory::state::{Caller, Person};
+use crate::directory::state::{Actor, Caller, Person};
 use crate::directory::{Error, Result};
 use crate::store::Session;
 
@@ -41,6 +41,12 @@ impl SignIn<'_> {
             caller.require_any(&[Right::USER_ACCOUNT_EDIT])?;
         }
         caller.require_recent_sign_in(self.keeper.clock.now())
+    }
+
+    /// `actor` as they are under the write lock, if they may still change their second factors.
+    pub(super) fn recheck_for_factors(&self, actor: &Actor) -> Result<Caller> {
+        let caller = self.keeper.recheck(actor)?.ok_or(Error::NOT_SIGNED_IN)?;
+        self.check_may_change_factors(&caller).map(|()| caller)
     }
 
     /// The secret for the caller to put in their app. It stays the same for the session, and counts once confirmed.
@@ -122,8 +128,7 @@ impl SignIn<'_> {
     pub(crate) async fn renew_recovery_codes(&self, caller: &Caller, client: &Client) -> Result<Vec<String>> {
         let actor = caller.actor(client.address);
         let renew = |copy: &mut WorkingCopy| {
-            let caller = self.keeper.recheck(&actor)?.ok_or(Error::NOT_SIGNED_IN)?;
-            self.check_may_change_factors(&caller)?;
+            let caller = self.recheck_for_factors(&actor)?;
             let old = caller.person().and_then(|person| person.account.totp.as_ref());
             let old = old.ok_or_else(|| Error::Conflict("recovery codes come with an authenticator app".into()))?;
             let (totp, codes) = totp::with_new_recovery_codes(&old.secret, old.last_step);

@@ -32,6 +32,15 @@ fn is_parameter(name: &str) -> bool {
     OF_TLS.contains(&name) || OTHERS.contains(&name) || name.starts_with("options[")
 }
 
+/// Returns whether there were any.
+fn remove_parameters(url: &mut Url, is_unwanted: impl Fn(&str) -> bool) -> bool {
+    let (unwanted, others): (Vec<_>, Vec<_>) = url.query_pairs().into_owned().partition(|(name, _)| is_unwanted(name));
+    if !unwanted.is_empty() {
+        url.query_pairs_mut().clear().extend_pairs(others);
+    }
+    !unwanted.is_empty()
+}
+
 /// The URL of the PostgreSQL database with its password, if one is named.
 pub(super) fn database_url(p: &Properties) -> Result<Option<SecretString>, ConfigError> {
     let Some(text) = p.text(URL) else { return Ok(None) };
@@ -43,20 +52,15 @@ pub(super) fn database_url(p: &Properties) -> Result<Option<SecretString>, Confi
         return Err(p.error(URL, &format!("this is not postgres://user:password@host:port/database; {advice}")));
     };
     // The driver would log the value of a parameter that it does not know.
-    let (known, unknown): (Vec<_>, Vec<_>) = url.query_pairs().into_owned().partition(|(name, _)| is_parameter(name));
-    if !unknown.is_empty() {
+    if remove_parameters(&mut url, |name| !is_parameter(name)) {
         p.warn(
             URL,
             "a parameter has no effect; is it misspelt? Those for TLS are sslmode, sslrootcert, sslcert and sslkey",
         );
-        url.query_pairs_mut().clear().extend_pairs(known);
     }
     let Some(password) = p.text(PASSWORD) else { return Ok(Some(url.as_str().into())) };
     // The driver prefers a parameter to the password before the `@`.
-    let others: Vec<_> = url.query_pairs().into_owned().filter(|(name, _)| name != "password").collect();
-    if others.len() < url.query_pairs().count() {
-        url.query_pairs_mut().clear().extend_pairs(others);
-    }
+    remove_parameters(&mut url, |name| name == "password");
     if url.set_password(Some(&utf8_percent_encode(password, NON_ALPHANUMERIC).to_string())).is_err() {
         url.query_pairs_mut().append_pair("password", password);
     }

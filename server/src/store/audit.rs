@@ -65,8 +65,8 @@ pub(super) async fn append(
 type Row = (i64, i64, String, String, String, String, String, String, String);
 
 fn mentions((_, _, actor, _, address, _, subject, detail, rights): &Row, text: &str) -> bool {
-    let detail = without_hashes(detail);
-    text.is_empty() || searched_form(&format!("{actor} {subject} {address} {detail} {rights}")).contains(text)
+    let whole = || format!("{actor} {subject} {address} {} {rights}", without_hashes(detail));
+    text.is_empty() || searched_form(&whole()).contains(text)
 }
 
 fn entry((id, at, actor, via, address, action, subject, detail, rights): Row) -> Result<AuditEntry, StoreError> {
@@ -97,9 +97,10 @@ impl Store {
         let mut found = Vec::new();
         while found.len() < most {
             let rows = self.audit_candidates(&portion, &span, former).await?;
-            let Some(last) = rows.last() else { break };
-            portion.before = last.0;
+            let last_of_full_portion = rows.last().filter(|_| rows.len() as i64 == limit).map(|last| last.0);
             found.extend(rows.into_iter().filter(|row| mentions(row, &portion.text)));
+            let Some(last) = last_of_full_portion else { break };
+            portion.before = last;
         }
         found.into_iter().take(most).map(entry).collect()
     }

@@ -11,10 +11,9 @@ const MOST_ROWS: usize = 300;
 
 #[component]
 pub(super) fn Report(report: ImportReport) -> impl IntoView {
-    let (tally, ImportReport { mut rows, outcome, .. }) = (report.tally(), report);
-    let (troubled, sound): (Vec<_>, Vec<_>) = rows.drain(..).partition(|row| row.problem().is_some());
-    let unlisted =
-        (troubled.len() + sound.len()).checked_sub(MOST_ROWS + 1).map(|more| format!("and {} more", more + 1));
+    let (tally, ImportReport { rows, outcome, .. }) = (report.tally(), report);
+    let unlisted = (rows.len() > MOST_ROWS).then(|| format!("and {} more", rows.len() - MOST_ROWS));
+    let (troubled, sound): (Vec<_>, Vec<_>) = rows.into_iter().partition(|row| row.problem().is_some());
     let line = |row: ImportedRow| {
         let (is_troubled, effect) = (row.problem().is_some(), sentence(row.in_words()));
         view! {

@@ -35,6 +35,12 @@ test('a service account gets its tokens from an administrator', async ({ page, r
   const headers = { 'X-API-Token': await page.locator('.secret').innerText() };
   expect((await request.get(`${rolecall.url}/auth/check?right=node_read`, { headers })).headers()['x-rolecall-user']).toBe('ci');
   await expect(button(page, 'Make a link')).toHaveCount(0);
+
+  await button(page, 'Make it a person').click();
+  await expect(page.getByRole('dialog')).toContainText('Their tokens are revoked');
+  await page.getByRole('dialog').getByRole('button', { name: 'Make it a person' }).click();
+  await expect(button(page, 'Make a link')).toBeVisible();
+  expect((await request.get(`${rolecall.url}/auth/check?right=node_read`, { headers })).status()).toBe(401);
 });
 
 test('a spreadsheet is previewed with its problems, imported, and gives a sheet of links', async ({ page, otherPage, rolecall }) => {

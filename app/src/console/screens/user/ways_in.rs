@@ -46,7 +46,7 @@ impl Action {
             }
             Self::ResetPasskeys => "Their sessions end. Make sure that it is really they who ask.",
             Self::MarkService => "It never signs in again, and its sessions end. You make its tokens here.",
-            Self::MarkPerson => "They can sign in again, and their tokens stay.",
+            Self::MarkPerson => "They can sign in again. Their tokens are revoked, since others may have made them.",
         }
     }
 
